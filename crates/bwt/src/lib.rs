@@ -1,0 +1,1 @@
+//! The Burrows-Wheeler transform with a fast inverse, and a codec on top of it.

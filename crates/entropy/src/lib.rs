@@ -1,0 +1,1 @@
+//! Integers to bits: SIMD bit packing and interleaved rANS with contexts.

@@ -1,0 +1,1 @@
+//! Estimates of how well bytes will compress, and of which transform will help.

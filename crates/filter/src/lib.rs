@@ -1,0 +1,1 @@
+//! Reversible byte filters that help a general compressor with numbers.

@@ -1,0 +1,208 @@
+//! One chunk to its payload and back.
+//!
+//! A payload is a pipeline ID and that pipeline's body. The decoder needs nothing else but the
+//! chunk's element type and shape.
+
+mod bwt;
+pub(crate) mod classic;
+pub(crate) mod lossy;
+mod native;
+mod parts;
+mod plan;
+mod texture;
+mod wavelet;
+mod wire;
+
+pub use plan::Candidate;
+
+use crate::{ElementType, Error, Options, Result};
+
+/// Pipeline IDs. They are part of the format and are never reused.
+mod id {
+    pub const STORE: u8 = 0;
+    pub const CLASSIC: u8 = 1;
+    pub const NATIVE: u8 = 2;
+    pub const PACKED: u8 = 3;
+    pub const BWT: u8 = 4;
+    pub const WAVELET: u8 = 5;
+    pub const SUBBANDS: u8 = 6;
+    pub const TEXTURE: u8 = 7;
+    pub const PARTS: u8 = 8;
+    pub const LOSSY: u8 = 9;
+}
+
+/// How deep payloads may lie inside one another.
+const MAX_NESTING: usize = 4;
+
+/// The element type and shape of a chunk. Plain bytes are `U8` with one axis.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Layout<'a> {
+    pub element: ElementType,
+    pub shape: &'a [usize],
+}
+
+impl Layout<'_> {
+    /// The number of elements.
+    pub fn count(&self) -> usize {
+        self.shape.iter().product()
+    }
+
+    /// Elements per record: a last axis of up to 16 is a pixel or a vertex.
+    pub fn channels(&self) -> usize {
+        match *self.shape {
+            [_, .., last @ 1..=16] => last,
+            _ => 1,
+        }
+    }
+}
+
+/// A chunk to encode: little-endian elements in C order, at any alignment.
+#[derive(Clone, Copy)]
+pub(crate) struct Chunk<'a> {
+    pub data: &'a [u8],
+    pub layout: Layout<'a>,
+    /// Nothing is known of the content, so the planner may look for records or text.
+    pub is_plain_bytes: bool,
+    /// The section's own type name, such as `bc1`; empty if it has none.
+    pub type_name: &'a str,
+}
+
+impl<'a> Chunk<'a> {
+    pub fn array(data: &'a [u8], element: ElementType, shape: &'a [usize]) -> Self {
+        let layout = Layout { element, shape };
+        Self { data, layout, is_plain_bytes: false, type_name: "" }
+    }
+}
+
+/// Spare byte buffers, so that pipelines that nest need not allocate for each chunk.
+#[derive(Default)]
+struct Buffers(Vec<Vec<u8>>);
+
+impl Buffers {
+    /// A buffer of any length and content.
+    fn take(&mut self) -> Vec<u8> {
+        self.0.pop().unwrap_or_default()
+    }
+
+    fn give(&mut self, buffer: Vec<u8>) {
+        self.0.push(buffer);
+    }
+}
+
+/// Encodes chunks, keeping its scratch space between them.
+#[derive(Default)]
+pub(crate) struct ChunkEncoder {
+    buffers: Buffers,
+    bwt: bwt::Encoder,
+    classic: classic::Encoder,
+    native: native::Encoder,
+    pub lossy: lossy::Encoder,
+}
+
+impl ChunkEncoder {
+    /// Appends the chunk's payload, which is at most one byte longer than its data.
+    pub fn encode(&mut self, chunk: Chunk, options: &Options, out: &mut Vec<u8>) -> Result<()> {
+        if options.lossy.applies_to(chunk) {
+            return lossy::encode(self, chunk, options, out);
+        }
+        self.encode_lossless(chunk, options, out)
+    }
+
+    /// As [`Self::encode`], ignoring any lossy option. Pipelines that nest call this.
+    fn encode_lossless(
+        &mut self,
+        chunk: Chunk,
+        options: &Options,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let start = out.len();
+        if !chunk.data.is_empty() {
+            plan::encode(self, chunk, options, out)?;
+        }
+        if out.len() == start || out.len() - start > chunk.data.len() {
+            out.truncate(start);
+            out.push(id::STORE);
+            out.extend_from_slice(chunk.data);
+        }
+        Ok(())
+    }
+
+    /// Encodes the chunk with every pipeline that suits it, and marks the planner's choice.
+    pub fn analyze(&mut self, chunk: Chunk, options: &Options) -> Result<Vec<Candidate>> {
+        plan::analyze(self, chunk, options)
+    }
+}
+
+/// Decodes chunks, keeping its scratch space between them.
+#[derive(Default)]
+pub(crate) struct ChunkDecoder {
+    buffers: Buffers,
+    bwt: bwt::Decoder,
+    classic: classic::Decoder,
+    native: native::Decoder,
+    depth: usize,
+}
+
+impl ChunkDecoder {
+    /// Fills `out`, which holds exactly the chunk's bytes, at any alignment.
+    pub fn decode(&mut self, payload: &[u8], layout: Layout, out: &mut [u8]) -> Result<()> {
+        let (pipeline, body) = split_id(payload)?;
+        if self.depth == MAX_NESTING {
+            return Err(Error::damaged("pipelines are nested too deeply"));
+        }
+        if out.is_empty() && pipeline != id::STORE {
+            return Err(Error::damaged("an empty chunk names a pipeline"));
+        }
+        self.depth += 1;
+        let result = match pipeline {
+            id::STORE if body.len() == out.len() => {
+                out.copy_from_slice(body);
+                Ok(())
+            }
+            id::STORE => Err(Error::damaged("a stored chunk has the wrong length")),
+            id::CLASSIC => self.classic.decode(body, layout, out),
+            id::BWT => self.bwt.decode(body, out),
+            id::WAVELET => wavelet::decode_paper(self, body, layout, out),
+            id::SUBBANDS => wavelet::decode_subbands(self, body, layout, out),
+            id::TEXTURE => texture::decode(self, body, layout, out),
+            id::PARTS => parts::decode(self, body, layout, out),
+            id::LOSSY => lossy::decode(self, body, layout, out),
+            other => Err(unknown_pipeline(other)),
+        };
+        self.depth -= 1;
+        result
+    }
+}
+
+/// The stages that a payload names, in one short line.
+pub(crate) fn describe(payload: &[u8], layout: Layout) -> Result<String> {
+    describe_nested(payload, layout, 0)
+}
+
+/// As [`describe`]; a pipeline passes on the `depth` that it was given.
+fn describe_nested(payload: &[u8], layout: Layout, depth: usize) -> Result<String> {
+    let (pipeline, body) = split_id(payload)?;
+    if depth == MAX_NESTING {
+        return Err(Error::damaged("pipelines are nested too deeply"));
+    }
+    match pipeline {
+        id::STORE => Ok("store".into()),
+        id::CLASSIC => classic::describe(body, layout),
+        id::BWT => bwt::describe(body),
+        id::WAVELET => Ok("wavelet".into()),
+        id::SUBBANDS => wavelet::describe_subbands(body, layout, depth + 1),
+        id::TEXTURE => texture::describe(body, layout, depth + 1),
+        id::PARTS => parts::describe(body, layout, depth + 1),
+        id::LOSSY => lossy::describe(body, layout, depth + 1),
+        other => Err(unknown_pipeline(other)),
+    }
+}
+
+fn split_id(payload: &[u8]) -> Result<(u8, &[u8])> {
+    let mut input = wire::Input::new(payload);
+    Ok((input.byte()?, input.rest()))
+}
+
+fn unknown_pipeline(id: u8) -> Error {
+    Error::unsupported(format_args!("pipeline {id}"))
+}

@@ -1,0 +1,1 @@
+//! Finds the arrays inside files such as .npy, .wav and .safetensors.

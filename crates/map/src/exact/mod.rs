@@ -1,0 +1,1 @@
+//! Maps that find exact structure in numbers.

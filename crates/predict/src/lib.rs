@@ -1,0 +1,1 @@
+//! Predictors for grids, signals and channels, and matches on repeated values.
