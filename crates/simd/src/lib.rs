@@ -1,1 +1,48 @@
-//! Vector operations that a kernel is written over once, with the CPU chosen at run time.
+#![doc = include_str!("../README.md")]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod lane;
+mod portable;
+mod tier;
+mod vector;
+
+#[cfg(target_arch = "x86_64")]
+#[doc(hidden)]
+pub use avx2::Avx2;
+pub use lane::{Float, Lane, Word};
+#[doc(hidden)]
+pub use portable::Portable;
+pub use tier::Tier;
+pub use vector::{Simd, VECTOR_BYTES, Vector};
+
+// Vectors are reinterpreted between lane widths, and the stored formats are little-endian.
+#[cfg(target_endian = "big")]
+compile_error!("floatpress runs on little-endian CPUs only; it reads big-endian data on them");
+
+/// Runs a kernel on the [current tier](Tier::current).
+///
+/// The body is compiled once for each tier. Every function between it and the vector
+/// operations must be `#[inline(always)]` (closures too), or it is compiled for the base CPU and
+/// each operation becomes a call.
+#[macro_export]
+macro_rules! dispatch {
+    (|$simd:ident| $body:expr) => {
+        'tier: {
+            #[cfg(target_arch = "x86_64")]
+            if let Some($simd) = $crate::Avx2::current() {
+                break 'tier $crate::Simd::enter(
+                    $simd,
+                    #[inline(always)]
+                    || $body,
+                );
+            }
+            let $simd = $crate::Portable;
+            $crate::Simd::enter(
+                $simd,
+                #[inline(always)]
+                || $body,
+            )
+        }
+    };
+}

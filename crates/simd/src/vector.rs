@@ -1,0 +1,191 @@
+//! The operations that every tier provides.
+
+use crate::{Float, Lane};
+use bytemuck::Pod;
+use std::ops::{BitAnd, BitOr, BitXor};
+
+/// The size of a vector on every tier.
+pub const VECTOR_BYTES: usize = 32;
+
+/// Keeps the traits closed, so that operations can be added.
+pub trait Sealed {}
+
+/// Proof that the CPU can run a tier, and the source of its vectors.
+///
+/// Loads take the first bytes of a slice, at any alignment, and panic if it is too short.
+pub trait Simd: Sealed + Copy + Send + Sync {
+    /// This tier's vector.
+    type V: Vector;
+
+    /// Whether [`Vector::shuffle_bytes`], [`Vector::permute32`] and the shifts by lane are
+    /// single instructions. Where they are not, a kernel may take another route to the same result.
+    const FAST_SHUFFLES: bool;
+
+    /// Runs `work` as a function of its own, compiled for this tier.
+    fn enter<R>(self, work: impl FnOnce() -> R) -> R;
+
+    /// The vector with these bytes.
+    fn of_bytes(self, bytes: [u8; VECTOR_BYTES]) -> Self::V;
+
+    /// The first 16 bytes of `low`, then the first 16 of `high`.
+    fn load_halves<T: Pod>(self, low: &[T], high: &[T]) -> Self::V;
+
+    /// `value` in every lane.
+    fn splat<T: Pod>(self, value: T) -> Self::V;
+
+    /// The first 32 bytes of `source`.
+    #[inline(always)]
+    fn load<T: Pod>(self, source: &[T]) -> Self::V {
+        self.of_bytes(leading_bytes(source))
+    }
+
+    /// The first 16 bytes of `source` as lanes of `L`, each extended to twice its width.
+    #[inline(always)]
+    fn load_widened<L: Lane>(self, source: &[impl Pod]) -> Self::V {
+        self.load_halves(source, source).widen::<L>()[0]
+    }
+
+    /// All bits clear.
+    #[inline(always)]
+    fn zero(self) -> Self::V {
+        self.splat(0u32)
+    }
+
+    /// `table[index]` for each 32-bit lane. An index past the end reads the last entry.
+    ///
+    /// # Panics
+    /// If `table` is empty.
+    fn gather32(self, table: &[u32], index: Self::V) -> Self::V;
+}
+
+#[inline(always)]
+pub(crate) fn leading_bytes<const N: usize, T: Pod>(source: &[T]) -> [u8; N] {
+    *bytemuck::cast_slice(source).first_chunk().expect("the slice is shorter than the load")
+}
+
+/// 32 bytes in a register. Each operation names the lane type that it reads them as.
+///
+/// Integer arithmetic wraps. A mask has all bits of a lane set or clear. Float operations are
+/// single IEEE operations, never fused; only the payload of a NaN result may differ between CPUs.
+pub trait Vector:
+    Sealed + Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self>
+{
+    /// The bytes, lowest first.
+    fn to_bytes(self) -> [u8; VECTOR_BYTES];
+
+    /// The lanes as an array of 32 bytes in all, such as `[u32; 8]`.
+    #[inline(always)]
+    fn to_array<A: Pod>(self) -> A {
+        bytemuck::cast(self.to_bytes())
+    }
+
+    /// Writes the first 32 bytes of `target`, and panics if it is shorter.
+    #[inline(always)]
+    fn store<T: Pod>(self, target: &mut [T]) {
+        bytemuck::cast_slice_mut(target)[..VECTOR_BYTES].copy_from_slice(&self.to_bytes());
+    }
+
+    /// Writes the low 16 bytes to the start of `target`.
+    fn store_low<T: Pod>(self, target: &mut [T]);
+    /// Writes the high 16 bytes to the start of `target`.
+    fn store_high<T: Pod>(self, target: &mut [T]);
+
+    /// `self & !other`.
+    fn and_not(self, other: Self) -> Self;
+    /// `yes` where this mask is set, `no` elsewhere.
+    fn select(self, yes: Self, no: Self) -> Self;
+    /// Whether all bits are clear.
+    fn is_zero(self) -> bool;
+    /// The top bit of each lane, lane 0 in bit 0.
+    fn top_bits<L: Lane>(self) -> u32;
+
+    /// The sum.
+    fn add<L: Lane>(self, other: Self) -> Self;
+    /// The difference.
+    fn sub<L: Lane>(self, other: Self) -> Self;
+    /// The low half of the product.
+    fn mul<L: Lane>(self, other: Self) -> Self;
+    /// The high half of the product of `u16` lanes.
+    fn mul_high_u16(self, other: Self) -> Self;
+    /// The 64-bit product of the low 32 bits of each `u64` lane.
+    fn mul_wide_u32(self, other: Self) -> Self;
+    /// The products of `i16` lanes, each adjacent pair summed into an `i32`.
+    fn mul_add_pairs_i16(self, other: Self) -> Self;
+    /// The sum of absolute byte differences within each `u64` lane.
+    fn sum_abs_diff_u8(self, other: Self) -> Self;
+    /// The magnitude of lanes read as signed; the most negative value stays as it is.
+    fn abs<L: Lane>(self) -> Self;
+    /// The smaller value.
+    fn min<L: Lane>(self, other: Self) -> Self;
+    /// The larger value.
+    fn max<L: Lane>(self, other: Self) -> Self;
+    /// The mask of `self == other`.
+    fn eq<L: Lane>(self, other: Self) -> Self;
+    /// The mask of `self > other`.
+    fn gt<L: Lane>(self, other: Self) -> Self;
+
+    /// Shifts left by `count`, which is less than the lane's width.
+    fn shl<L: Lane>(self, count: u32) -> Self;
+    /// Shifts right by `count`, which is less than the lane's width; signed lanes keep their sign.
+    fn shr<L: Lane>(self, count: u32) -> Self;
+    /// Shifts each lane of 32 or 64 bits left by its own count; its width or more gives 0.
+    fn shl_each<L: Lane>(self, counts: Self) -> Self;
+    /// Shifts each lane of 32 or 64 bits right, with zeros, by its own count; its width or more gives 0.
+    fn shr_each<L: Lane>(self, counts: Self) -> Self;
+
+    /// Within each 16-byte half, alternates the lanes of `self` and `other`: first those of the
+    /// low 8 bytes, then those of the high 8.
+    fn zip_in_halves<L: Lane>(self, other: Self) -> [Self; 2];
+    /// The inverse of [`Self::zip_in_halves`]: within each half, the even lanes, then the odd ones.
+    fn unzip_in_halves<L: Lane>(self, other: Self) -> [Self; 2];
+    /// The low halves of `self` and `other`, then their high halves.
+    fn zip_halves(self, other: Self) -> [Self; 2];
+    /// Within each half, the byte that each index names by its low 4 bits; 0 if its top bit is set.
+    fn shuffle_bytes(self, indices: Self) -> Self;
+    /// The 32-bit lane that each index names by its low 3 bits.
+    fn permute32(self, indices: Self) -> Self;
+    /// Within each half, the 16 bytes from byte `N` on of `self` followed by `next`. `N` is 0 to 16.
+    fn slide_in_halves<const N: i32>(self, next: Self) -> Self;
+    /// The low and the high half, each lane of up to 32 bits extended to twice its width.
+    fn widen<L: Lane>(self) -> [Self; 2];
+
+    /// Alternates the lanes of `self` and `other`, across the whole vector.
+    #[inline(always)]
+    fn zip<L: Lane>(self, other: Self) -> [Self; 2] {
+        let [low, high] = self.zip_in_halves::<L>(other);
+        low.zip_halves(high)
+    }
+
+    /// The even lanes of `self` then `other`, and the odd ones. The even lanes are also the lanes
+    /// of twice the width, truncated.
+    fn unzip<L: Lane>(self, other: Self) -> [Self; 2];
+
+    /// The float sum.
+    fn fadd<F: Float>(self, other: Self) -> Self;
+    /// The float difference.
+    fn fsub<F: Float>(self, other: Self) -> Self;
+    /// The float product.
+    fn fmul<F: Float>(self, other: Self) -> Self;
+    /// The float quotient.
+    fn fdiv<F: Float>(self, other: Self) -> Self;
+    /// The mask of `self < other`; clear if either is NaN.
+    fn flt<F: Float>(self, other: Self) -> Self;
+    /// The nearest whole number, ties to even.
+    fn fround<F: Float>(self) -> Self;
+    /// The largest whole number that is not greater.
+    fn ffloor<F: Float>(self) -> Self;
+    /// `i32` lanes as `f32`.
+    fn i32_to_f32(self) -> Self;
+    /// `f32` lanes rounded to `i32`, ties to even; `i32::MIN` for NaN and out of range.
+    fn f32_to_i32(self) -> Self;
+    /// The low and the high four `i32` lanes as `f64`.
+    fn i32_to_f64(self) -> [Self; 2];
+    /// The low and the high four `f32` lanes as `f64`.
+    fn f32_to_f64(self) -> [Self; 2];
+    /// The `f64` lanes of `self` then `high`, rounded to `f32`.
+    fn f64_to_f32(self, high: Self) -> Self;
+    /// The low and the high eight half-precision lanes as `f32`. A NaN comes back quiet.
+    fn f16_to_f32(self) -> [Self; 2];
+    /// The `f32` lanes of `self` then `high`, rounded to half precision, ties to even.
+    fn f32_to_f16(self, high: Self) -> Self;
+}

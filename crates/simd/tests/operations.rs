@@ -1,0 +1,186 @@
+//! Every operation on every tier, against its definition on single lanes.
+
+use bytemuck::{Pod, cast_slice, pod_collect_to_vec};
+use floatpress_simd::{Float, Lane, Simd, Tier, Vector, dispatch};
+use half::f16;
+
+type Bytes = [u8; 32];
+
+fn on_every_tier(check: impl Fn(Bytes, Bytes)) {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut bytes = || {
+        let edges = random.bool();
+        [0; 32].map(
+            |_| if edges { [0, 0, 0x7F, 0x80, 0xFF][random.usize(..5)] } else { random.u8(..) },
+        )
+    };
+    for tier in Tier::available() {
+        (0..500).for_each(|_| tier.scope(|| check(bytes(), bytes())));
+    }
+}
+
+fn lanes<T: Pod>(vectors: &[impl Vector]) -> Vec<T> {
+    pod_collect_to_vec(&vectors.iter().flat_map(|vector| vector.to_bytes()).collect::<Vec<u8>>())
+}
+
+fn value<L: Lane>(lane: L) -> i128 {
+    if L::SIGNED { lane.to_u64() as i64 as i128 } else { lane.to_u64() as i128 }
+}
+
+fn check_integers<L: Lane, V: Vector>(a: V, b: V) {
+    let (x, y) = (lanes::<L>(&[a]), lanes::<L>(&[b]));
+    let check = |name: &str, got: V, plain: &dyn Fn(i128, i128) -> i128| {
+        let want = x.iter().zip(&y).map(|(&x, &y)| L::from_u64(plain(value(x), value(y)) as u64));
+        assert_eq!(lanes::<L>(&[got]), want.collect::<Vec<_>>(), "{name} of {x:?}, {y:?}");
+    };
+    check("add", a.add::<L>(b), &|x, y| x + y);
+    check("sub", a.sub::<L>(b), &|x, y| x - y);
+    check("mul", a.mul::<L>(b), &|x, y| x.wrapping_mul(y));
+    check("min", a.min::<L>(b), &|x, y| x.min(y));
+    check("max", a.max::<L>(b), &|x, y| x.max(y));
+    check("eq", a.eq::<L>(b), &|x, y| -i128::from(x == y));
+    check("select", a.gt::<L>(b).select(a & b, a.and_not(b)), &|x, y| {
+        if x > y { x & y } else { x & !y }
+    });
+    check("or, xor", (a | b) ^ b, &|x, y| (x | y) ^ y);
+    for count in [0, 1, 5, L::BITS - 1] {
+        check("shl", a.shl::<L>(count), &|x, _| x << count);
+        check("shr", a.shr::<L>(count), &|x, _| x >> count);
+    }
+    if L::SIGNED {
+        check("abs", a.abs::<L>(), &|x, _| x.abs());
+        let signs = x.iter().rev().fold(0, |bits, &x| bits << 1 | u32::from(value(x) < 0));
+        assert_eq!(a.top_bits::<L>(), signs);
+    } else if L::BITS >= 32 {
+        let counts = b.shr::<L>(L::BITS - 7);
+        check("shl_each", a.shl_each::<L>(counts), &|x, y| x << (y >> (L::BITS - 7)));
+        check("shr_each", a.shr_each::<L>(counts), &|x, y| x >> (y >> (L::BITS - 7)));
+    }
+    if L::BITS < 64 {
+        let width = L::BITS as usize / 4;
+        let want = x.iter().flat_map(|x| x.to_u64().to_le_bytes().into_iter().take(width));
+        assert_eq!(lanes::<u8>(&a.widen::<L>()), want.collect::<Vec<_>>());
+    }
+
+    let zipped: Vec<L> = x.iter().zip(&y).flat_map(|(&x, &y)| [x, y]).collect();
+    let [low, high] = a.zip::<L>(b);
+    assert_eq!(lanes::<L>(&[low, high]), zipped);
+    assert_eq!(lanes::<L>(&low.unzip::<L>(high)), lanes::<L>(&[a, b]));
+    let [low, high] = a.zip_in_halves::<L>(b);
+    assert_eq!(lanes::<L>(&low.zip_halves(high)), zipped);
+    assert_eq!(lanes::<L>(&low.unzip_in_halves::<L>(high)), lanes::<L>(&[a, b]));
+}
+
+#[test]
+fn integer_operations() {
+    on_every_tier(|a, b| {
+        dispatch!(|simd| {
+            let (a, b) = (simd.load(&a), simd.load(&b));
+            check_integers::<u8, _>(a, b);
+            check_integers::<i8, _>(a, b);
+            check_integers::<u16, _>(a, b);
+            check_integers::<i16, _>(a, b);
+            check_integers::<u32, _>(a, b);
+            check_integers::<i32, _>(a, b);
+            check_integers::<u64, _>(a, b);
+            check_integers::<i64, _>(a, b);
+        })
+    });
+}
+
+/// Checks `got` against `plain` on each pair of `T` lanes. All NaNs count as one.
+fn check<T: Pod, R: Pod + std::fmt::Debug, V: Vector>(
+    got: &[V],
+    a: &[V],
+    b: &[V],
+    plain: impl Fn(T, T) -> R,
+) {
+    let want: Vec<R> = lanes(a).into_iter().zip(lanes(b)).map(|(x, y)| plain(x, y)).collect();
+    assert_eq!(format!("{:?}", lanes::<R>(got)), format!("{want:?}"));
+}
+
+#[test]
+fn widening_arithmetic() {
+    on_every_tier(|a, b| {
+        dispatch!(|simd| {
+            let (a, b) = (simd.load(&a), simd.load(&b));
+            check(&[a.mul_high_u16(b)], &[a], &[b], |x: u16, y| {
+                ((u32::from(x) * u32::from(y)) >> 16) as u16
+            });
+            check(&[a.mul_wide_u32(b)], &[a], &[b], |x: [u32; 2], y| {
+                u64::from(x[0]) * u64::from(y[0])
+            });
+            check(&[a.mul_add_pairs_i16(b)], &[a], &[b], |x: [i16; 2], y| {
+                (i32::from(x[0]) * i32::from(y[0])).wrapping_add(i32::from(x[1]) * i32::from(y[1]))
+            });
+            check(&[a.sum_abs_diff_u8(b)], &[a], &[b], |x: [u8; 8], y| {
+                x.iter().zip(y).map(|(x, y)| u64::from(x.abs_diff(y))).sum::<u64>()
+            });
+        })
+    });
+}
+
+#[test]
+fn float_operations() {
+    macro_rules! arithmetic {
+        ($float:ty, $a:ident, $b:ident) => {
+            check(&[$a.fadd::<$float>($b)], &[$a], &[$b], |x: $float, y| x + y);
+            check(&[$a.fsub::<$float>($b)], &[$a], &[$b], |x: $float, y| x - y);
+            check(&[$a.fmul::<$float>($b)], &[$a], &[$b], |x: $float, y| x * y);
+            check(&[$a.fdiv::<$float>($b)], &[$a], &[$b], |x: $float, y| x / y);
+            check(&[$a.fround::<$float>()], &[$a], &[$b], |x: $float, _| x.round_ties_even());
+            check(&[$a.ffloor::<$float>()], &[$a], &[$b], |x: $float, _| x.floor());
+            check(&[$a.flt::<$float>($b)], &[$a], &[$b], |x: $float, y| {
+                <$float as Float>::Bits::from(x < y).wrapping_neg()
+            });
+        };
+    }
+    on_every_tier(|a, b| {
+        dispatch!(|simd| {
+            let (a, b) = (simd.load(&a), simd.load(&b));
+            let halves = a.shr::<i32>(20).i32_to_f32().fmul::<f32>(simd.splat(0.5f32));
+            for a in [a, halves, halves.f32_to_f64()[0]] {
+                arithmetic!(f32, a, b);
+                arithmetic!(f64, a, b);
+                check(&[a.i32_to_f32()], &[a], &[a], |x: i32, _| x as f32);
+                check(&[a.f32_to_i32()], &[a], &[a], |x: f32, _| {
+                    if x.abs() < 2f32.powi(31) { x.round_ties_even() as i32 } else { i32::MIN }
+                });
+                check(&a.i32_to_f64(), &[a], &[a], |x: i32, _| f64::from(x));
+                check(&a.f32_to_f64(), &[a], &[a], |x: f32, _| f64::from(x));
+                check(&a.f16_to_f32(), &[a], &[a], |x: f16, _| x.to_f32());
+                check(&[a.f64_to_f32(b)], &[a, b], &[a, b], |x: f64, _| x as f32);
+                check(&[a.f32_to_f16(b)], &[a, b], &[a, b], |x: f32, _| f16::from_f32(x));
+            }
+        })
+    });
+}
+
+#[test]
+fn moves_and_lookups() {
+    on_every_tier(|x, y| {
+        dispatch!(|simd| {
+            let (a, b) = (simd.load(&x), simd.load(&y));
+            let picked: Bytes = std::array::from_fn(|i| {
+                if y[i] < 0x80 { x[i / 16 * 16 + usize::from(y[i] % 16)] } else { 0 }
+            });
+            assert_eq!(a.shuffle_bytes(b).to_bytes(), picked);
+            let table: [u32; 8] = a.to_array();
+            check(&[a.permute32(b)], &[b], &[b], |i: u32, _| table[i as usize % 8]);
+            check(&[simd.gather32(&table, b.shr::<i32>(28))], &[b], &[b], |i: i32, _| {
+                table[((i >> 28) as u32).min(7) as usize]
+            });
+            let slid = [&x[3..16], &y[..3], &x[19..], &y[16..19]].concat();
+            assert_eq!(a.slide_in_halves::<3>(b).to_bytes()[..], slid);
+            assert_eq!(simd.load_halves(&x, &y).to_bytes()[..], [&x[..16], &y[..16]].concat());
+            assert_eq!(simd.load_widened::<i8>(&x).to_bytes(), a.widen::<i8>()[0].to_bytes());
+            assert_eq!(simd.splat(table[0]).to_bytes(), cast_slice::<_, u8>(&[table[0]; 8]));
+            assert!(simd.zero().is_zero() && a.is_zero() == (x == [0; 32]));
+            let mut stored = [0u8; 65];
+            a.store(&mut stored[1..]);
+            a.store_low(&mut stored[33..]);
+            a.store_high(&mut stored[49..]);
+            assert_eq!(stored[1..], [x, x].concat());
+        })
+    });
+}
