@@ -109,9 +109,51 @@ impl Simd for Avx2 {
     fn gather32(self, table: &[u32], index: Ymm) -> Ymm {
         let last = table.len().checked_sub(1).expect("the table is empty");
         let index = index.min::<u32>(self.splat(last.min(i32::MAX as usize) as u32));
-        // SAFETY: the CPU has AVX2, and no index is negative or past the last entry.
-        Ymm(unsafe { _mm256_i32gather_epi32::<4>(table.as_ptr().cast(), index.0) })
+        let index: [u32; 8] = index.to_array();
+        // Eight loads take half the time of `vpgatherdd` on Zen. The volatile reads keep the
+        // indices in memory, which is cheaper than extracting them from the register.
+        // SAFETY: the reads are of a live array, and no index is past the last entry.
+        let entry = |lane: usize| unsafe {
+            *table.get_unchecked(std::ptr::read_volatile(&index[lane]) as usize) as i32
+        };
+        avx2!(Ymm::join(
+            _mm_setr_epi32(entry(0), entry(1), entry(2), entry(3)),
+            _mm_setr_epi32(entry(4), entry(5), entry(6), entry(7)),
+        ))
     }
+
+    #[inline(always)]
+    fn expand_u16(self, words: &[u8; 16], lanes: u8) -> Ymm {
+        self.splat(*words).shuffle_bytes(self.of_bytes(EXPAND.0[usize::from(lanes)]))
+    }
+}
+
+/// A byte shuffle for each set of eight lanes.
+#[repr(align(32))]
+struct Shuffles<const N: usize>([[u8; N]; 256]);
+
+static EXPAND: Shuffles<32> = word_shuffles();
+static COMPRESS: Shuffles<16> = word_shuffles();
+
+/// Shuffles that deal packed words to 32-bit lanes if `N` is 32, and that pack 16-bit lanes
+/// towards the end if it is 16.
+const fn word_shuffles<const N: usize>() -> Shuffles<N> {
+    let mut shuffles = [[0x80; N]; 256];
+    let mut case = 0usize;
+    while case < 256 * 8 {
+        let (lanes, lane) = (case / 8, case % 8);
+        if lanes >> lane & 1 == 1 {
+            let rank = (lanes & ((1 << lane) - 1)).count_ones() as usize;
+            let (to, from) = match N {
+                32 => (4 * lane, 2 * rank),
+                _ => (2 * (8 - lanes.count_ones() as usize + rank), 2 * lane),
+            };
+            shuffles[lanes][to] = from as u8;
+            shuffles[lanes][to + 1] = from as u8 + 1;
+        }
+        case += 1;
+    }
+    Shuffles(shuffles)
 }
 
 impl Ymm {
@@ -394,6 +436,23 @@ impl Vector for Ymm {
             Self(_mm256_permute4x64_epi64::<0b11_01_10_00>(even.0)),
             Self(_mm256_permute4x64_epi64::<0b11_01_10_00>(odd.0)),
         ])
+    }
+
+    #[inline(always)]
+    fn narrow_in_halves<L: Lane>(self, other: Self) -> Self {
+        let (a, b) = (self.0, other.0);
+        Self(avx2!(if L::BITS == 8 {
+            _mm256_packus_epi16(a, b)
+        } else {
+            _mm256_packus_epi32(a, b)
+        }))
+    }
+
+    #[inline(always)]
+    fn compress_u16(self, lanes: u8) -> [u8; 16] {
+        let [low, high] = (self & self.constant::<u32>(0xFFFF)).halves();
+        let shuffle = cast(COMPRESS.0[usize::from(lanes)]);
+        cast(avx2!(_mm_shuffle_epi8(_mm_packus_epi32(low, high), shuffle)))
     }
 
     #[inline(always)]

@@ -38,6 +38,19 @@ pub trait Word:
     fn minus(self, other: Self) -> Self;
     /// The value that these bits have in two's complement.
     fn to_i64(self) -> i64;
+
+    /// Moves the sign to the lowest bit: 0, -1, 1, -2 become 0, 1, 2, 3.
+    #[inline(always)]
+    fn fold(self) -> Self {
+        self << 1 ^ Self::from_u64((self.to_i64() >> 63) as u64)
+    }
+
+    /// Inverts all but the sign of a negative value, so that floats order as signed integers do.
+    /// It is its own inverse.
+    #[inline(always)]
+    fn order_floats(self) -> Self {
+        self ^ Self::from_u64((self.to_i64() >> 63) as u64) >> 1
+    }
 }
 
 /// `f32` or `f64`.

@@ -2,18 +2,25 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+mod buffer;
 mod lane;
+pub mod lanes;
+mod log;
 mod portable;
 mod tier;
+mod transpose;
 mod vector;
 
 #[cfg(target_arch = "x86_64")]
 #[doc(hidden)]
 pub use avx2::Avx2;
+pub use buffer::Buffer;
 pub use lane::{Float, Lane, Word};
+pub use log::log2;
 #[doc(hidden)]
 pub use portable::Portable;
 pub use tier::Tier;
+pub use transpose::transpose;
 pub use vector::{Simd, VECTOR_BYTES, Vector};
 
 // Vectors are reinterpreted between lane widths, and the stored formats are little-endian.

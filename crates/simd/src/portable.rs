@@ -53,6 +53,18 @@ impl Simd for Portable {
         let last = table.len().checked_sub(1).expect("the table is empty");
         Wide::of(index.view::<[u32; 8]>().map(|index| table[last.min(index as usize)]))
     }
+
+    #[inline(always)]
+    fn expand_u16(self, words: &[u8; 16], lanes: u8) -> Wide {
+        let words: [u16; 8] = cast(*words);
+        let mut next = 0;
+        let dealt: [u32; 8] = from_fn(|lane| {
+            let word = words[next & 7];
+            next += usize::from(lanes >> lane & 1);
+            word.into()
+        });
+        Wide::of(dealt) & self.mask::<u32>(lanes.into())
+    }
 }
 
 impl Wide {
@@ -310,6 +322,22 @@ impl Vector for Wide {
     #[inline(always)]
     fn unzip<L: Lane>(self, other: Self) -> [Self; 2] {
         by_width!(unzip(self, other))
+    }
+
+    #[inline(always)]
+    fn narrow_in_halves<L: Lane>(self, other: Self) -> Self {
+        self.unzip_in_halves::<L>(other)[0]
+    }
+
+    #[inline(always)]
+    fn compress_u16(self, lanes: u8) -> [u8; 16] {
+        let mut packed = 0u128;
+        for (lane, value) in self.view::<[u32; 8]>().into_iter().enumerate() {
+            if lanes >> lane & 1 == 1 {
+                packed = packed >> 16 | u128::from(value) << 112;
+            }
+        }
+        packed.to_le_bytes()
     }
 
     #[inline(always)]

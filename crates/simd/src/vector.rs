@@ -1,6 +1,6 @@
 //! The operations that every tier provides.
 
-use crate::{Float, Lane};
+use crate::{Float, Lane, Word};
 use bytemuck::Pod;
 use std::ops::{BitAnd, BitOr, BitXor};
 
@@ -56,6 +56,27 @@ pub trait Simd: Sealed + Copy + Send + Sync {
     /// # Panics
     /// If `table` is empty.
     fn gather32(self, table: &[u32], index: Self::V) -> Self::V;
+
+    /// Deals the leading `u16`s of `words`, in order, to the 32-bit lanes whose bit in `lanes` is
+    /// set. The other lanes are 0.
+    fn expand_u16(self, words: &[u8; 16], lanes: u8) -> Self::V;
+
+    /// The mask of those lanes, of 16 bits or more, whose bit in `bits` is set.
+    #[inline(always)]
+    fn mask<L: Lane>(self, bits: u32) -> Self::V {
+        let own_bit = self.of_bytes(
+            const {
+                let mut bytes = [0; VECTOR_BYTES];
+                let mut lane = 0;
+                while lane < VECTOR_BYTES / size_of::<L>() {
+                    bytes[lane * size_of::<L>() + lane / 8] = 1 << (lane % 8);
+                    lane += 1;
+                }
+                bytes
+            },
+        );
+        (self.splat(L::from_u64(bits.into())) & own_bit).eq::<L>(own_bit)
+    }
 }
 
 #[inline(always)]
@@ -138,6 +159,12 @@ pub trait Vector:
     fn zip_in_halves<L: Lane>(self, other: Self) -> [Self; 2];
     /// The inverse of [`Self::zip_in_halves`]: within each half, the even lanes, then the odd ones.
     fn unzip_in_halves<L: Lane>(self, other: Self) -> [Self; 2];
+    /// Within each half, the lanes of `self` then `other` as lanes of `L`, which is `u8` or `u16`
+    /// and half their width. Every value must fit.
+    fn narrow_in_halves<L: Lane>(self, other: Self) -> Self;
+    /// The low 16 bits of the 32-bit lanes whose bit in `lanes` is set, in order, at the end of
+    /// the result. The bytes before them are 0.
+    fn compress_u16(self, lanes: u8) -> [u8; 16];
     /// The low halves of `self` and `other`, then their high halves.
     fn zip_halves(self, other: Self) -> [Self; 2];
     /// Within each half, the byte that each index names by its low 4 bits; 0 if its top bit is set.
@@ -159,6 +186,26 @@ pub trait Vector:
     /// The even lanes of `self` then `other`, and the odd ones. The even lanes are also the lanes
     /// of twice the width, truncated.
     fn unzip<L: Lane>(self, other: Self) -> [Self; 2];
+
+    /// Moves the sign to the lowest bit: 0, -1, 1, -2 become 0, 1, 2, 3.
+    #[inline(always)]
+    fn fold<W: Word>(self) -> Self {
+        self.add::<W>(self) ^ (self ^ self).gt::<W::Signed>(self)
+    }
+
+    /// The inverse of [`Self::fold`].
+    #[inline(always)]
+    fn unfold<W: Word>(self) -> Self {
+        let half = self.shr::<W>(1);
+        half ^ half.add::<W>(half).sub::<W>(self)
+    }
+
+    /// Inverts all but the sign of negative lanes, so that floats order as signed integers do.
+    /// It is its own inverse.
+    #[inline(always)]
+    fn order_floats<W: Word>(self) -> Self {
+        self ^ (self ^ self).gt::<W::Signed>(self).shr::<W>(1)
+    }
 
     /// The float sum.
     fn fadd<F: Float>(self, other: Self) -> Self;

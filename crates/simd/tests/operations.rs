@@ -170,6 +170,28 @@ fn moves_and_lookups() {
             check(&[simd.gather32(&table, b.shr::<i32>(28))], &[b], &[b], |i: i32, _| {
                 table[((i >> 28) as u32).min(7) as usize]
             });
+            let chosen = (0..8).filter(|lane| y[0] >> lane & 1 == 1);
+            let (mut dealt, mut mask) = ([0u32; 8], [0u32; 8]);
+            for (lane, word) in chosen.clone().zip(lanes::<u16>(&[a])) {
+                (dealt[lane], mask[lane]) = (word.into(), u32::MAX);
+            }
+            assert_eq!(lanes::<u32>(&[simd.expand_u16(x.first_chunk().unwrap(), y[0])]), dealt);
+            assert_eq!(lanes::<u32>(&[simd.mask::<u32>(y[0].into())]), mask);
+            assert_eq!(simd.mask::<u16>(table[0]).top_bits::<u16>(), table[0] & 0xFFFF);
+            let packed: Vec<u8> = chosen.flat_map(|lane| [x[4 * lane], x[4 * lane + 1]]).collect();
+            assert_eq!(a.compress_u16(y[0])[..], [vec![0; 16 - packed.len()], packed].concat());
+            let [low, high] = a.zip_in_halves::<u8>(simd.zero());
+            assert_eq!(low.narrow_in_halves::<u8>(high).to_bytes(), x);
+            let [low, high] = a.zip_in_halves::<u16>(simd.zero());
+            assert_eq!(low.narrow_in_halves::<u16>(high).to_bytes(), x);
+            check(&[a.fold::<u16>()], &[a], &[a], |x: i16, _| (x << 1) ^ (x >> 15));
+            assert_eq!(a.fold::<u64>().unfold::<u64>().to_bytes(), x);
+            check(
+                &[a.order_floats::<u32>()],
+                &[a],
+                &[a],
+                |x: i32, _| if x < 0 { x ^ i32::MAX } else { x },
+            );
             let slid = [&x[3..16], &y[..3], &x[19..], &y[16..19]].concat();
             assert_eq!(a.slide_in_halves::<3>(b).to_bytes()[..], slid);
             assert_eq!(simd.load_halves(&x, &y).to_bytes()[..], [&x[..16], &y[..16]].concat());
