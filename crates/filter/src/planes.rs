@@ -1,0 +1,166 @@
+//! Records to byte planes and back.
+//!
+//! Each half of a vector works on 16 records. One perfect shuffle of their bytes doubles every
+//! byte's position (modulo the last one), so four of them turn 16 records into planes at any even
+//! width.
+
+use crate::edge;
+use floatpress_simd::{Simd, VECTOR_BYTES, Vector, dispatch};
+
+const HALF: usize = VECTOR_BYTES / 2;
+/// The records that one step of a kernel takes.
+pub(crate) const GROUP: usize = VECTOR_BYTES;
+
+/// Runs `$common` with `$width` as a constant where it has a kernel of its own.
+macro_rules! by_width {
+    ($width:expr, $common:ident $arguments:tt) => {
+        by_width!($width, $common $arguments, 2 4 6 8 12 16)
+    };
+    ($width:expr, $common:ident $arguments:tt, $($case:literal)*) => {
+        match $width {
+            $($case => $common::<$case> $arguments,)*
+            _ => 0,
+        }
+    };
+}
+
+/// Writes byte k of each record to `planes[k]`, from index `first` on.
+pub(crate) fn split(records: &[u8], planes: &mut [&mut [u8]], first: usize) {
+    let done = by_width!(planes.len(), split_common(records, planes, first));
+    let rest = &records[done * planes.len()..];
+    dispatch!(|simd| split_any(simd, rest, planes, first + done));
+}
+
+/// The inverse of [`split`].
+pub(crate) fn merge(planes: &[&[u8]], first: usize, records: &mut [u8]) {
+    let done = by_width!(planes.len(), merge_common(planes, first, records));
+    let rest = &mut records[done * planes.len()..];
+    dispatch!(|simd| merge_any(simd, planes, first + done, rest));
+}
+
+#[inline(always)]
+fn shuffle<V: Vector, const N: usize>(before: [V; N]) -> [V; N] {
+    let mut after = before;
+    for i in 0..N / 2 {
+        [after[2 * i], after[2 * i + 1]] = before[i].zip_in_halves::<u8>(before[i + N / 2]);
+    }
+    after
+}
+
+#[inline(always)]
+fn unshuffle<V: Vector, const N: usize>(before: [V; N]) -> [V; N] {
+    let mut after = before;
+    for i in 0..N / 2 {
+        [after[i], after[i + N / 2]] = before[2 * i].unzip_in_halves::<u8>(before[2 * i + 1]);
+    }
+    after
+}
+
+#[inline(always)]
+fn to_planes<V: Vector, const N: usize>(records: [V; N]) -> [V; N] {
+    if N == 2 { unshuffle(records) } else { shuffle(shuffle(shuffle(shuffle(records)))) }
+}
+
+#[inline(always)]
+fn to_records<V: Vector, const N: usize>(planes: [V; N]) -> [V; N] {
+    match N {
+        2 => shuffle(planes),
+        4 => shuffle(shuffle(planes)),
+        8 => shuffle(shuffle(shuffle(planes))),
+        16 => to_planes(planes),
+        _ => unshuffle(unshuffle(unshuffle(unshuffle(planes)))),
+    }
+}
+
+/// Splits the whole groups, and returns the number of records in them.
+fn split_common<const N: usize>(records: &[u8], planes: &mut [&mut [u8]], first: usize) -> usize {
+    let groups = records.len() / (N * GROUP);
+    let mut planes = planes.iter_mut();
+    let planes: [&mut [[u8; GROUP]]; N] = std::array::from_fn(|_| {
+        &mut planes.next().expect("there are N planes")[first..].as_chunks_mut().0[..groups]
+    });
+    dispatch!(|simd| for (index, group) in records.chunks_exact(N * GROUP).enumerate() {
+        let mut vectors = [simd.zero(); N];
+        for (i, vector) in vectors.iter_mut().enumerate() {
+            *vector = simd.load_halves(&group[i * HALF..], &group[(N + i) * HALF..]);
+        }
+        let vectors = to_planes(vectors);
+        for i in 0..N {
+            planes[i][index] = vectors[i].to_bytes();
+        }
+    });
+    groups * GROUP
+}
+
+/// Merges the whole groups, and returns the number of records in them.
+fn merge_common<const N: usize>(planes: &[&[u8]], first: usize, records: &mut [u8]) -> usize {
+    let groups = records.len() / (N * GROUP);
+    let planes: [&[[u8; GROUP]]; N] =
+        std::array::from_fn(|i| &planes[i][first..].as_chunks().0[..groups]);
+    dispatch!(|simd| for (index, group) in records.chunks_exact_mut(N * GROUP).enumerate() {
+        let mut vectors = [simd.zero(); N];
+        for i in 0..N {
+            vectors[i] = simd.of_bytes(planes[i][index]);
+        }
+        let vectors = to_records(vectors);
+        for i in 0..N / 2 {
+            let [low, high] = vectors[2 * i].zip_halves(vectors[2 * i + 1]);
+            low.store(&mut group[2 * i * HALF..]);
+            high.store(&mut group[(N + 2 * i) * HALF..]);
+        }
+    });
+    groups * GROUP
+}
+
+/// Where each set of 16 planes starts. The last overlaps the one before.
+#[inline(always)]
+fn columns(width: usize) -> impl Iterator<Item = usize> {
+    (0..width.div_ceil(HALF)).map(move |set| (set * HALF).min(width.saturating_sub(HALF)))
+}
+
+/// Any width and count, 16 planes at a time.
+#[inline(always)]
+fn split_any<S: Simd>(simd: S, records: &[u8], planes: &mut [&mut [u8]], first: usize) {
+    let width = planes.len();
+    let count = records.len() / width;
+    for group in (0..count).step_by(GROUP) {
+        for column in columns(width) {
+            let mut vectors = [simd.zero(); HALF];
+            for (i, vector) in vectors.iter_mut().enumerate() {
+                let at = (group + i) * width + column;
+                let low = edge::read::<HALF>(records, at);
+                *vector = simd.load_halves(&low, &edge::read::<HALF>(records, at + HALF * width));
+            }
+            for (&vector, plane) in to_planes(vectors).iter().zip(&mut planes[column..]) {
+                edge::store(vector, &mut plane[..first + count], first + group);
+            }
+        }
+    }
+}
+
+/// Any width and count. A record under 16 bytes spills into the next ones, which are written later.
+#[inline(always)]
+fn merge_any<S: Simd>(simd: S, planes: &[&[u8]], first: usize, records: &mut [u8]) {
+    let width = planes.len();
+    for group in (0..records.len() / width).step_by(GROUP) {
+        for column in columns(width) {
+            let mut vectors = [simd.zero(); HALF];
+            for (vector, plane) in vectors.iter_mut().zip(&planes[column..]) {
+                *vector = edge::load(simd, plane, first + group);
+            }
+            let vectors = to_records(vectors);
+            for half in 0..2 {
+                for (i, vector) in vectors.iter().enumerate() {
+                    let at = (group + half * HALF + i) * width + column;
+                    match records.get_mut(at..at + HALF) {
+                        Some(target) if half == 0 => vector.store_low(target),
+                        Some(target) => vector.store_high(target),
+                        None => {
+                            edge::write_part(&vector.to_bytes()[half * HALF..][..HALF], records, at)
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
