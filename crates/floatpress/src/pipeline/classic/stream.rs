@@ -1,0 +1,105 @@
+//! One run of bytes through a back end.
+
+use super::super::wire::{Input, put_block};
+use super::Backend;
+use crate::{Error, Result};
+use floatpress_simd::Buffer;
+use zstd::zstd_safe::{self, CCtx, DCtx};
+
+const STORED: u8 = 0;
+const CONSTANT: u8 = 1;
+const COMPRESSED: u8 = 2;
+
+/// A stream as it lies in a payload.
+pub(super) enum Stream<'a> {
+    Stored(&'a [u8]),
+    Constant(u8),
+    Compressed(&'a [u8]),
+}
+
+impl<'a> Stream<'a> {
+    /// Reads a stream that holds `len` bytes.
+    pub fn read(input: &mut Input<'a>, len: usize) -> Result<Self> {
+        match input.byte()? {
+            STORED => input.take(len).map(Self::Stored),
+            CONSTANT => input.byte().map(Self::Constant),
+            COMPRESSED => input.block().map(Self::Compressed),
+            other => Err(Error::unsupported(format_args!("stream mode {other}"))),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct StreamEncoder {
+    zstd: Option<CCtx<'static>>,
+    packed: Buffer,
+}
+
+impl StreamEncoder {
+    /// Appends a stream for `bytes`, which are not empty.
+    pub fn encode(&mut self, bytes: &[u8], backend: Backend, out: &mut Vec<u8>) -> Result<()> {
+        if bytes[1..] == bytes[..bytes.len() - 1] {
+            out.extend([CONSTANT, bytes[0]]);
+            return Ok(());
+        }
+        let packed = self.compress(bytes, backend)?;
+        // Stored bytes cost no time to decode, which is worth a little size.
+        let least_gain = 4 + bytes.len() / if backend == Backend::Lz4 { 64 } else { 512 };
+        if packed.len() + least_gain < bytes.len() {
+            out.push(COMPRESSED);
+            put_block(out, packed);
+        } else {
+            out.push(STORED);
+            out.extend_from_slice(bytes);
+        }
+        Ok(())
+    }
+
+    fn compress(&mut self, bytes: &[u8], backend: Backend) -> Result<&[u8]> {
+        let failed = |cause: &str| Error::usage(format_args!("the back end failed: {cause}"));
+        let len = match backend {
+            Backend::Lz4 => {
+                let space = self.packed.take(lz4_flex::block::get_maximum_output_size(bytes.len()));
+                lz4_flex::block::compress_into(bytes, space)
+                    .map_err(|error| failed(&error.to_string()))?
+            }
+            Backend::Zstd(level) => {
+                let space = self.packed.take::<u8>(zstd_safe::compress_bound(bytes.len()));
+                let context = self.zstd.get_or_insert_with(CCtx::create);
+                let result = context.compress(space, bytes, level);
+                result.map_err(|code| failed(zstd_safe::get_error_name(code)))?
+            }
+        };
+        Ok(self.packed.get(len))
+    }
+}
+
+#[derive(Default)]
+pub(super) struct StreamDecoder {
+    zstd: Option<DCtx<'static>>,
+}
+
+impl StreamDecoder {
+    /// Fills `out`, which has the length that the stream was read with.
+    pub fn decode(&mut self, stream: Stream, zstd: bool, out: &mut [u8]) -> Result<()> {
+        let len = match stream {
+            Stream::Stored(bytes) => {
+                out.copy_from_slice(bytes);
+                out.len()
+            }
+            Stream::Constant(byte) => {
+                out.fill(byte);
+                out.len()
+            }
+            Stream::Compressed(packed) if zstd => {
+                let result = self.zstd.get_or_insert_with(DCtx::create).decompress(out, packed);
+                result.map_err(|code| {
+                    Error::damaged(format_args!("zstd: {}", zstd_safe::get_error_name(code)))
+                })?
+            }
+            Stream::Compressed(packed) => lz4_flex::block::decompress_into(packed, out)
+                .map_err(|error| Error::damaged(format_args!("lz4: {error}")))?,
+        };
+        if len == out.len() { Ok(()) } else { Err(Error::damaged("a plane is too short")) }
+    }
+}
