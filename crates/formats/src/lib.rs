@@ -1,1 +1,72 @@
-//! Finds the arrays inside files such as .npy, .wav and .safetensors.
+#![doc = include_str!("../README.md")]
+
+mod dds;
+mod layout;
+mod npy;
+mod source;
+
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
+
+pub use floatpress_container::ElementType;
+pub use layout::{Array, Field, Layout};
+pub use npy::npy_header;
+use source::{Fault, Source};
+
+/// How much of a pipe to give to [`scan_prefix`].
+pub const PREFIX_BYTES: usize = 4 << 20;
+
+/// Bytes that are enough to recognise every format.
+const SIGNATURE_BYTES: u64 = 32;
+
+/// A file format. `parse` adds arrays in any order; those added before a fault are kept.
+struct Format {
+    name: &'static str,
+    recognise: fn(&[u8]) -> bool,
+    parse: fn(&mut Source, &mut Layout) -> Result<(), Fault>,
+}
+
+const FORMATS: &[Format] = &[npy::FORMAT, dds::FORMAT];
+
+/// Finds the arrays of a file, reading only its headers, and rewinds it. Only I/O can fail.
+pub fn scan(file: &mut (impl Read + Seek)) -> io::Result<Layout> {
+    let length = file.seek(SeekFrom::End(0))?;
+    let layout = scan_source(&mut Source::new(file, length, length))?;
+    file.rewind()?;
+    Ok(layout)
+}
+
+/// Finds the arrays of a whole file in memory.
+pub fn scan_bytes(file: &[u8]) -> Layout {
+    scan_memory(file, file.len() as u64)
+}
+
+/// Finds the arrays whose headers lie in the first bytes of a stream of unknown length.
+///
+/// The stream may end before an array does. If it ends within the prefix, use [`scan_bytes`].
+pub fn scan_prefix(prefix: &[u8]) -> Layout {
+    scan_memory(prefix, u64::MAX)
+}
+
+fn scan_memory(bytes: &[u8], length: u64) -> Layout {
+    scan_source(&mut Source::new(&mut Cursor::new(bytes), bytes.len() as u64, length))
+        .expect("reads are checked against the slice's length")
+}
+
+fn scan_source(source: &mut Source) -> io::Result<Layout> {
+    let mut layout = Layout::default();
+    let signature = match source.read_up_to(0, SIGNATURE_BYTES) {
+        Err(Fault::Io(error)) => return Err(error),
+        other => other.unwrap_or_default(),
+    };
+    let Some(format) = FORMATS.iter().find(|format| (format.recognise)(&signature)) else {
+        return Ok(layout);
+    };
+    layout.format = Some(format.name);
+    match (format.parse)(source, &mut layout) {
+        Ok(()) => {}
+        Err(Fault::Io(error)) => return Err(error),
+        Err(Fault::Unreadable(why)) => layout.note(&why),
+    }
+    layout.settle(source.length());
+    Ok(layout)
+}

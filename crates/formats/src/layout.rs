@@ -1,0 +1,124 @@
+//! What a scan finds.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use crate::ElementType;
+
+/// The arrays of a file. Bytes outside them are plain bytes.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Layout {
+    /// The format's short name, such as `npy`, if it was recognised.
+    pub format: Option<&'static str>,
+    /// The arrays in file order. They have distinct names and do not overlap.
+    pub arrays: Vec<Array>,
+    /// One line that says why all or part of a recognised file is left as plain bytes.
+    pub notice: Option<String>,
+}
+
+/// A contiguous range of a file that holds numbers.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Array {
+    /// The name in the file, or `data` where the format has none.
+    pub name: String,
+    /// Where the first element starts.
+    pub offset: u64,
+    /// The type of each number.
+    pub element: ElementType,
+    /// The axes as stored, slowest first.
+    pub shape: Vec<u64>,
+    /// Whether the most significant byte comes first.
+    pub big_endian: bool,
+    /// Whether the source indexes the axes in the reverse of `shape`.
+    pub fortran_order: bool,
+    /// Whether each 32-bit element is stored in three bytes.
+    pub packed_24: bool,
+    /// The source's own type where it is not `element`: `complex64` and `complex128` (which add a
+    /// last axis of 2), `bool`, `datetime64[ns]`, `bc1` and so on.
+    pub type_name: Option<String>,
+    /// For records of mixed types, which are `u8` with the record as the last axis: their fields.
+    pub fields: Vec<Field>,
+}
+
+/// A run of numbers of one type within a record.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Field {
+    /// The field's name; nested names are joined by dots.
+    pub name: String,
+    /// Its first byte within the record.
+    pub offset: u64,
+    /// The type of each number.
+    pub element: ElementType,
+    /// How many numbers it has.
+    pub count: u64,
+    /// Whether the most significant byte comes first.
+    pub big_endian: bool,
+}
+
+impl Array {
+    /// A little-endian array in C order. This also describes raw data.
+    pub fn new(
+        name: impl Into<String>,
+        offset: u64,
+        element: ElementType,
+        shape: Vec<u64>,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            offset,
+            element,
+            shape,
+            big_endian: false,
+            fortran_order: false,
+            packed_24: false,
+            type_name: None,
+            fields: Vec::new(),
+        }
+    }
+
+    /// Its size in the file, saturating at `u64::MAX`, which no scanned array reaches.
+    pub fn byte_len(&self) -> u64 {
+        let width = if self.packed_24 { 3 } else { self.element.size() as u64 };
+        self.shape.iter().fold(width, |bytes, &axis| bytes.saturating_mul(axis))
+    }
+
+    /// Its place in the file.
+    pub fn range(&self) -> Range<u64> {
+        self.offset..self.offset.saturating_add(self.byte_len())
+    }
+}
+
+impl Layout {
+    /// Records why something stays plain. The first cause wins.
+    pub(crate) fn note(&mut self, why: &str) {
+        let format = self.format.unwrap_or_default();
+        // The cause may quote the file, which must not break the line or steer a terminal.
+        let why: String = why.chars().filter(|c| !c.is_control()).take(200).collect();
+        self.notice.get_or_insert_with(|| format!("{format} data kept as plain bytes: {why}"));
+    }
+
+    /// Establishes what `arrays` promises, whatever the headers claimed.
+    pub(crate) fn settle(&mut self, file_length: u64) {
+        let mut arrays = std::mem::take(&mut self.arrays);
+        arrays.sort_by_key(|array| (array.offset, array.byte_len()));
+        let mut names = HashSet::new();
+        let mut end = 0;
+        for mut array in arrays {
+            let range = array.range();
+            if range.end > file_length || range.end == u64::MAX {
+                self.note(&format!("array '{}' runs past the end of the file", array.name));
+            } else if range.start < end {
+                self.note(&format!("array '{}' overlaps another", array.name));
+            } else {
+                while !names.insert(array.name.clone()) {
+                    array.name = format!("{}#{}", array.name, self.arrays.len());
+                }
+                end = range.end;
+                self.arrays.push(array);
+            }
+        }
+    }
+}

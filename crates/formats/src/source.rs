@@ -1,0 +1,79 @@
+//! Checked random access to the file being scanned.
+
+use std::io::{self, Read, Seek, SeekFrom};
+
+/// Why a parser stopped.
+pub(crate) enum Fault {
+    Io(io::Error),
+    /// The cause, in words that fit the notice.
+    Unreadable(String),
+}
+
+impl From<io::Error> for Fault {
+    fn from(error: io::Error) -> Self {
+        Self::Io(error)
+    }
+}
+
+impl From<&str> for Fault {
+    fn from(why: &str) -> Self {
+        Self::Unreadable(why.into())
+    }
+}
+
+impl From<String> for Fault {
+    fn from(why: String) -> Self {
+        Self::Unreadable(why)
+    }
+}
+
+pub(crate) trait ReadSeek: Read + Seek {}
+impl<T: Read + Seek> ReadSeek for T {}
+
+/// The most that one header may make us hold in memory.
+const MAX_HEADER_BYTES: u64 = 100_000_000;
+
+pub(crate) struct Source<'a> {
+    file: &'a mut dyn ReadSeek,
+    readable: u64,
+    length: u64,
+}
+
+impl<'a> Source<'a> {
+    /// `readable` is less than `length` when only a prefix is at hand.
+    pub(crate) fn new(file: &'a mut dyn ReadSeek, readable: u64, length: u64) -> Self {
+        Self { file, readable, length }
+    }
+
+    /// The file's length, or `u64::MAX` for a pipe.
+    pub(crate) fn length(&self) -> u64 {
+        self.length
+    }
+
+    /// Reads exactly `count` bytes.
+    pub(crate) fn read(&mut self, offset: u64, count: u64) -> Result<Vec<u8>, Fault> {
+        let end = offset.saturating_add(count);
+        if count > MAX_HEADER_BYTES {
+            return Err("a header is over 100 MB".into());
+        } else if end > self.length {
+            return Err("it is cut short".into());
+        } else if end > self.readable {
+            return Err("a header lies too far into the pipe; name the file instead".into());
+        }
+        let mut bytes = vec![0; count as usize];
+        self.file.seek(SeekFrom::Start(offset))?;
+        self.file.read_exact(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// Reads `count` bytes, or as many as there are.
+    pub(crate) fn read_up_to(&mut self, offset: u64, count: u64) -> Result<Vec<u8>, Fault> {
+        let offset = offset.min(self.readable);
+        self.read(offset, count.min(self.readable - offset))
+    }
+}
+
+/// The little-endian integer in up to eight bytes.
+pub(crate) fn little_endian(bytes: &[u8]) -> u64 {
+    bytes.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
+}
