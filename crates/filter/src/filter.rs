@@ -4,8 +4,8 @@ use crate::delta::Delta;
 use crate::{Error, Kind, Sign, planes};
 use std::fmt;
 
-/// What all steps work on before any moves on. It fits the first-level cache several times.
-const TILE_BYTES: usize = 4096;
+/// What all steps work on before any moves on. Input, tile and output fit the first-level cache.
+const TILE_BYTES: usize = 8192;
 
 /// A reversible filter for records of little-endian elements.
 ///
