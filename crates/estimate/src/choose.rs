@@ -124,7 +124,7 @@ impl Runs {
 }
 
 /// Term `index` of the golden-ratio sequence, scaled to below `range`.
-fn scatter(index: usize, range: usize) -> usize {
+pub(crate) fn scatter(index: usize, range: usize) -> usize {
     let fraction = (index as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     ((u128::from(fraction) * range as u128) >> 64) as usize
 }

@@ -1,16 +1,19 @@
-//! Estimates of how well bytes will compress, and of which transform will help.
+#![doc = include_str!("../README.md")]
 
 mod choose;
 mod histogram;
 pub mod lagrange;
 mod matches;
 mod repeats;
+mod rules;
 mod size;
 mod statistics;
+pub mod structure;
 
 pub use choose::{Estimate, FilterChooser};
 pub use floatpress_simd::log2;
 pub use histogram::{Histogram, entropy_bits};
 pub use matches::MatchCounter;
+pub use rules::Rules;
 pub use size::{Backend, SizeEstimator};
 pub use statistics::Statistics;
