@@ -11,7 +11,7 @@ const GRADIENT_MARGIN: f64 = 1.02;
 /// With fewer rows, filtering the row above each sample takes too much of the whole.
 const LEAST_ROWS: usize = 64;
 /// A last axis of up to this many bytes may be a record even where it is no pixel.
-const WIDE_RECORD_BYTES: usize = 128;
+const WIDE_RECORD_BYTES: usize = 256;
 /// About what a stream's framing and code tables add.
 const STREAM_OVERHEAD: usize = 16;
 
