@@ -190,7 +190,7 @@ pub trait Vector:
     /// Moves the sign to the lowest bit: 0, -1, 1, -2 become 0, 1, 2, 3.
     #[inline(always)]
     fn fold<W: Word>(self) -> Self {
-        self.add::<W>(self) ^ (self ^ self).gt::<W::Signed>(self)
+        self.add::<W>(self) ^ self.and_not(self).gt::<W::Signed>(self)
     }
 
     /// The inverse of [`Self::fold`].
@@ -204,7 +204,7 @@ pub trait Vector:
     /// It is its own inverse.
     #[inline(always)]
     fn order_floats<W: Word>(self) -> Self {
-        self ^ (self ^ self).gt::<W::Signed>(self).shr::<W>(1)
+        self ^ self.and_not(self).gt::<W::Signed>(self).shr::<W>(1)
     }
 
     /// The float sum.
