@@ -115,7 +115,7 @@ fn element_of(records: Records) -> ElementType {
 fn for_each_part(
     body: &[u8],
     layout: Layout,
-    visit: &mut dyn FnMut(&[u8], Layout, Range<usize>) -> Result<()>,
+    mut visit: impl FnMut(&[u8], Layout, Range<usize>) -> Result<()>,
 ) -> Result<()> {
     let mut input = Input::new(body);
     let (mut done, total) = (0, layout.count() * layout.element.size());
@@ -148,14 +148,14 @@ pub(super) fn decode(
     layout: Layout,
     out: &mut [u8],
 ) -> Result<()> {
-    for_each_part(body, layout, &mut |payload, layout, range| {
+    for_each_part(body, layout, |payload, layout, range| {
         decoder.decode(payload, layout, &mut out[range])
     })
 }
 
 pub(super) fn describe(body: &[u8], layout: Layout, depth: usize) -> Result<String> {
     let (mut names, mut count) = (Vec::new(), 0usize);
-    for_each_part(body, layout, &mut |payload, layout, _| {
+    for_each_part(body, layout, |payload, layout, _| {
         count += 1;
         if count <= DESCRIBED {
             let element = format!("{:?}", layout.element).to_lowercase();
