@@ -181,7 +181,7 @@ impl Filter {
     }
 
     fn tile_bytes(&self) -> usize {
-        let group = self.record_bytes().saturating_mul(planes::GROUP);
+        let group = self.record_bytes().saturating_mul(planes::STEP_RECORDS);
         group * (TILE_BYTES / group).max(1)
     }
 

@@ -2,23 +2,27 @@
 //!
 //! Each half of a vector works on 16 records. One perfect shuffle of their bytes doubles every
 //! byte's position (modulo the last one), so four of them turn 16 records into planes at any even
-//! width.
+//! width. An odd width takes 32 records and one more shuffle.
 
 use crate::edge;
 use floatpress_simd::{Simd, VECTOR_BYTES, Vector, dispatch};
 
 const HALF: usize = VECTOR_BYTES / 2;
-/// The records that one step of a kernel takes.
-pub(crate) const GROUP: usize = VECTOR_BYTES;
+const GROUP: usize = VECTOR_BYTES;
+/// A number of records that is whole steps of every kernel.
+pub(crate) const STEP_RECORDS: usize = 2 * GROUP;
 
-/// Runs `$common` with `$width` as a constant where it has a kernel of its own.
+/// Runs `$common` with the width, and the vectors in a step, as constants where it has a kernel.
 macro_rules! by_width {
     ($width:expr, $common:ident $arguments:tt) => {
-        by_width!($width, $common $arguments, 2 4 6 8 12 16)
-    };
-    ($width:expr, $common:ident $arguments:tt, $($case:literal)*) => {
         match $width {
-            $($case => $common::<$case> $arguments,)*
+            2 => $common::<2, 2> $arguments,
+            3 => $common::<3, 6> $arguments,
+            4 => $common::<4, 4> $arguments,
+            6 => $common::<6, 6> $arguments,
+            8 => $common::<8, 8> $arguments,
+            12 => $common::<12, 12> $arguments,
+            16 => $common::<16, 16> $arguments,
             _ => 0,
         }
     };
@@ -73,11 +77,16 @@ fn to_records<V: Vector, const N: usize>(planes: [V; N]) -> [V; N] {
 }
 
 /// Splits the whole groups, and returns the number of records in them.
-fn split_common<const N: usize>(records: &[u8], planes: &mut [&mut [u8]], first: usize) -> usize {
+fn split_common<const WIDTH: usize, const N: usize>(
+    records: &[u8],
+    planes: &mut [&mut [u8]],
+    first: usize,
+) -> usize {
     let groups = records.len() / (N * GROUP);
     let mut planes = planes.iter_mut();
-    let planes: [&mut [[u8; GROUP]]; N] = std::array::from_fn(|_| {
-        &mut planes.next().expect("there are N planes")[first..].as_chunks_mut().0[..groups]
+    let planes: [&mut [[u8; GROUP]]; WIDTH] = std::array::from_fn(|_| {
+        &mut planes.next().expect("there is one for each byte")[first..].as_chunks_mut().0
+            [..groups * N / WIDTH]
     });
     dispatch!(|simd| for (index, group) in records.chunks_exact(N * GROUP).enumerate() {
         let mut vectors = [simd.zero(); N];
@@ -85,31 +94,48 @@ fn split_common<const N: usize>(records: &[u8], planes: &mut [&mut [u8]], first:
             *vector = simd.load_halves(&group[i * HALF..], &group[(N + i) * HALF..]);
         }
         let vectors = to_planes(vectors);
-        for i in 0..N {
-            planes[i][index] = vectors[i].to_bytes();
+        let vectors = if N == WIDTH { vectors } else { shuffle(vectors) };
+        for i in 0..WIDTH {
+            if N == WIDTH {
+                planes[i][index] = vectors[i].to_bytes();
+            } else {
+                let [low, high] = vectors[2 * i].zip_halves(vectors[2 * i + 1]);
+                [planes[i][2 * index], planes[i][2 * index + 1]] =
+                    [low.to_bytes(), high.to_bytes()];
+            }
         }
     });
-    groups * GROUP
+    groups * GROUP * N / WIDTH
 }
 
 /// Merges the whole groups, and returns the number of records in them.
-fn merge_common<const N: usize>(planes: &[&[u8]], first: usize, records: &mut [u8]) -> usize {
+fn merge_common<const WIDTH: usize, const N: usize>(
+    planes: &[&[u8]],
+    first: usize,
+    records: &mut [u8],
+) -> usize {
     let groups = records.len() / (N * GROUP);
-    let planes: [&[[u8; GROUP]]; N] =
-        std::array::from_fn(|i| &planes[i][first..].as_chunks().0[..groups]);
+    let planes: [&[[u8; GROUP]]; WIDTH] =
+        std::array::from_fn(|i| &planes[i][first..].as_chunks().0[..groups * N / WIDTH]);
     dispatch!(|simd| for (index, group) in records.chunks_exact_mut(N * GROUP).enumerate() {
         let mut vectors = [simd.zero(); N];
-        for i in 0..N {
-            vectors[i] = simd.of_bytes(planes[i][index]);
+        for i in 0..WIDTH {
+            if N == WIDTH {
+                vectors[i] = simd.of_bytes(planes[i][index]);
+            } else {
+                let low = simd.of_bytes(planes[i][2 * index]);
+                [vectors[2 * i], vectors[2 * i + 1]] =
+                    low.zip_halves(simd.of_bytes(planes[i][2 * index + 1]));
+            }
         }
-        let vectors = to_records(vectors);
+        let vectors = to_records(if N == WIDTH { vectors } else { unshuffle(vectors) });
         for i in 0..N / 2 {
             let [low, high] = vectors[2 * i].zip_halves(vectors[2 * i + 1]);
             low.store(&mut group[2 * i * HALF..]);
             high.store(&mut group[(N + 2 * i) * HALF..]);
         }
     });
-    groups * GROUP
+    groups * GROUP * N / WIDTH
 }
 
 /// Where each set of 16 planes starts. The last overlaps the one before.
