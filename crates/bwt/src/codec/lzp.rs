@@ -1,0 +1,113 @@
+//! Removes long repeats. A match names no source: both sides guess it from the bytes before.
+
+use super::take;
+use crate::{Error, Result};
+
+/// The bytes that a guess is made from.
+const CONTEXT: usize = 16;
+/// The transform codes shorter repeats better than a match does, which also breaks their contexts.
+#[cfg(feature = "forward")]
+const MIN_MATCH: usize = 512;
+
+/// Where each context was last seen.
+struct Guesses {
+    positions: Vec<u32>,
+    shift: u32,
+}
+
+impl Guesses {
+    fn new(block_len: usize) -> Self {
+        let bits = (block_len / 16).max(256).ilog2();
+        Self { positions: vec![0; 1 << bits], shift: 64 - bits }
+    }
+
+    /// Records the position that follows `before`, and returns the one that it displaces, or 0.
+    #[inline(always)]
+    fn exchange(&mut self, before: &[u8]) -> usize {
+        const MIX: u64 = 0x9E37_79B9_7F4A_7C15;
+        let Some(&context) = before.last_chunk::<CONTEXT>() else { return 0 };
+        let context = u128::from_le_bytes(context);
+        let hash = (context as u64).wrapping_mul(MIX).wrapping_add((context >> 64) as u64);
+        let slot = (hash.wrapping_mul(MIX) >> self.shift) as usize;
+        std::mem::replace(&mut self.positions[slot], before.len() as u32) as usize
+    }
+}
+
+/// Appends `block` with each match as `escape` and a length; a length of 0 is `escape` itself.
+#[cfg(feature = "forward")]
+pub(super) fn reduce(block: &[u8], escape: u8, out: &mut Vec<u8>) {
+    let mut guesses = Guesses::new(block.len());
+    let (mut at, mut copied) = (0, 0);
+    while at < block.len() {
+        let source = guesses.exchange(&block[..at]);
+        let len = match_len(&block[source..], &block[at..], source > 0);
+        if len > 0 || block[at] == escape {
+            out.extend_from_slice(&block[copied..at]);
+            out.push(escape);
+            let mut rest = len;
+            while rest >= 0x80 {
+                out.push(rest as u8 | 0x80);
+                rest >>= 7;
+            }
+            out.push(rest as u8);
+            copied = at + len.max(1);
+        }
+        at += len.max(1);
+    }
+    out.extend_from_slice(&block[copied..]);
+}
+
+/// The length of the common start, or 0 if it is too short or there is no guess.
+#[cfg(feature = "forward")]
+#[inline(always)]
+fn match_len(source: &[u8], target: &[u8], is_guess: bool) -> usize {
+    let (Some(start), Some(wanted)) = (source.get(..MIN_MATCH), target.get(..MIN_MATCH)) else {
+        return 0;
+    };
+    // The far end rules out nearly every guess at once.
+    if start.last_chunk::<8>() != wanted.last_chunk::<8>() || !is_guess || start != wanted {
+        return 0;
+    }
+    source.iter().zip(target).take_while(|(source, target)| source == target).count()
+}
+
+/// The inverse of [`reduce`], which must fill `block` exactly.
+pub(super) fn expand(mut input: &[u8], escape: u8, block: &mut [u8]) -> Result<()> {
+    let mut guesses = Guesses::new(block.len());
+    let mut at = 0;
+    while at < block.len() {
+        let source = guesses.exchange(&block[..at]);
+        let [byte] = take(&mut input)?;
+        let len = if byte == escape { read_len(&mut input)? } else { 0 };
+        if len == 0 {
+            block[at] = byte;
+            at += 1;
+            continue;
+        }
+        if source == 0 || len > (block.len() - at) as u64 {
+            return Err(BAD_MATCH);
+        }
+        // A match may overlap itself, so each copy takes only what is there already.
+        let end = at + len as usize;
+        while at < end {
+            let count = (at - source).min(end - at);
+            block.copy_within(source..source + count, at);
+            at += count;
+        }
+    }
+    if input.is_empty() { Ok(()) } else { Err(Error::Damaged("a BWT block expands too far")) }
+}
+
+const BAD_MATCH: Error = Error::Damaged("a BWT block has a match out of range");
+
+fn read_len(input: &mut &[u8]) -> Result<u64> {
+    let mut len = 0;
+    for shift in [0, 7, 14, 21, 28] {
+        let [byte] = take(input)?;
+        len |= u64::from(byte & 0x7F) << shift;
+        if byte < 0x80 {
+            return Ok(len);
+        }
+    }
+    Err(BAD_MATCH)
+}
