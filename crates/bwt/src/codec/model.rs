@@ -11,64 +11,77 @@ use floatpress_simd::{Simd, VECTOR_BYTES, Vector, dispatch};
 
 /// Codes `column`: an encoder leaves it as it is, and a decoder fills it. Stops if `coder` is spent.
 pub(super) fn code<C: BitCoder>(coder: C, tree: &Tree, column: &mut [u8]) -> C {
-    let (mut runs, mut forks) = (RunModel::new(), ForkModel::new());
-    dispatch!(|simd| code_runs(simd, coder, &mut runs, &mut forks, tree, column))
+    let mut model = Model::new(tree);
+    dispatch!(|simd| code_runs(simd, coder, &mut model, tree.root, column))
+}
+
+/// One allocation, so that one register reaches every table.
+#[derive(Clone, Copy, Zeroable)]
+struct Model {
+    runs: RunWeights,
+    /// For each byte, the classes of its last two runs.
+    past_runs: [u8; 256],
+    forks: [Fork; 256],
+    /// For each byte of the run that ended, and each fork.
+    after_byte: [[AfterByte; 256]; 256],
+    after_older_byte: [[i32; 256]; 256],
+    by_averages: [i32; 32 * 32],
+    by_average_after_byte: [[i32; 32]; 4],
+    by_counts: [[i32; 41]; 41],
+    by_ages: [[i32; 33]; 33],
 }
 
 /// Weights for "does the run go on?". The inner index is the class of its length so far.
-struct RunModel {
-    by_outcomes: Box<[i32; 4096]>,
-    by_byte: Box<[[i32; 16]; 256]>,
-    by_past_runs: Box<[[i32; 16]; 256]>,
-    by_past_ages: Box<[[i32; 16]; 256]>,
-    by_near_count: Box<[[i32; 16]; 33]>,
-    by_far_count: Box<[[i32; 16]; 49]>,
-    /// For each byte, the classes of its last two runs.
-    past_runs: [u8; 256],
+#[derive(Clone, Copy, Zeroable)]
+struct RunWeights {
+    by_byte: [[i32; 16]; 256],
+    by_outcomes: [i32; 1024],
+    by_past_runs: [[i32; 16]; 256],
+    by_past_ages: [[i32; 16]; 256],
+    by_near_count: [[i32; 16]; 33],
+    by_far_count: [[i32; 16]; 49],
 }
 
-impl RunModel {
-    fn new() -> Self {
-        Self {
-            by_outcomes: zeroed_box(),
-            by_byte: zeroed_box(),
-            by_past_runs: zeroed_box(),
-            by_past_ages: zeroed_box(),
-            by_near_count: zeroed_box(),
-            by_far_count: zeroed_box(),
-            past_runs: [0; 256],
+#[derive(Clone, Copy, Zeroable)]
+struct Fork {
+    children: [u16; 2],
+    fast: Average,
+    slow: Average,
+    /// The levels of both averages, worked out ahead of their use.
+    levels: u16,
+    outcomes: u8,
+    by_outcomes: [i32; 64],
+}
+
+#[derive(Clone, Copy, Zeroable)]
+struct AfterByte {
+    weight: i32,
+    average: Average,
+}
+
+impl Model {
+    fn new(tree: &Tree) -> Box<Self> {
+        let mut model = zeroed_box::<Self>();
+        for (fork, &children) in model.forks.iter_mut().zip(&tree.children) {
+            (fork.children, fork.levels) = (children, (level(0) * 32 + level(0)) as u16);
         }
+        for (levels, weight) in (0..).zip(&mut model.by_averages) {
+            *weight = (levels / 32 + levels % 32 - 31) << 16;
+        }
+        model
     }
 }
 
-/// Weights for "is the byte on the right of this fork?", and the statistics that select them.
-struct ForkModel {
-    after_byte: Box<[[(i32, Average); 256]; 256]>,
-    after_older_byte: Box<[[i32; 256]; 256]>,
-    by_outcomes: Box<[[i32; 256]; 256]>,
-    by_averages: Box<[[i32; 32]; 32]>,
-    by_average_after_byte: Box<[[i32; 32]; 4]>,
-    by_counts: Box<[[i32; 64]; 64]>,
-    by_ages: Box<[[i32; 64]; 64]>,
-    /// For each fork, its last eight outcomes, a fast average and a slow one.
-    history: [(u8, Average, Average); 256],
-}
-
-impl ForkModel {
-    fn new() -> Self {
-        let prior = |fast, slow| (fast as i32 + slow as i32 - 31) << 16;
-        Self {
-            after_byte: zeroed_box(),
-            after_older_byte: zeroed_box(),
-            by_outcomes: zeroed_box(),
-            by_averages: Box::new(std::array::from_fn(|fast| {
-                std::array::from_fn(|slow| prior(fast, slow))
-            })),
-            by_average_after_byte: zeroed_box(),
-            by_counts: zeroed_box(),
-            by_ages: zeroed_box(),
-            history: Zeroable::zeroed(),
-        }
+impl Fork {
+    /// Records the outcome, and returns the child that it leads to.
+    #[inline(always)]
+    fn follow(&mut self, bit: bool, after_byte: &mut AfterByte) -> u16 {
+        self.outcomes = self.outcomes << 1 | u8::from(bit);
+        track(&mut self.fast, bit, 4);
+        track(&mut self.slow, bit, 7);
+        track(&mut after_byte.average, bit, 4);
+        self.levels = (level(self.fast) * 32 + level(self.slow)) as u16;
+        self.children[usize::from(bit)]
     }
 }
 
@@ -83,16 +96,15 @@ fn track(average: &mut Average, bit: bool, shift: u32) {
 
 #[inline(always)]
 fn level(average: Average) -> usize {
-    usize::from(LEVELS[((average >> 4) + 2048) as usize] & 31)
+    usize::from(LEVELS[((i32::from(average) >> 6) + 512) as usize] & 31)
 }
 
 #[inline(always)]
 fn code_runs<S: Simd, C: BitCoder>(
     simd: S,
     mut coder: C,
-    runs: &mut RunModel,
-    forks: &mut ForkModel,
-    tree: &Tree,
+    model: &mut Model,
+    root: u16,
     column: &mut [u8],
 ) -> C {
     // The bytes of the 32 runs before this one, the latest in lane 0.
@@ -109,59 +121,66 @@ fn code_runs<S: Simd, C: BitCoder>(
             let Some(slot) = column.get_mut(at) else { return coder };
             let class = run_class(at - start);
             let weights = [
-                &mut runs.by_byte[symbol][class],
-                &mut runs.by_outcomes[outcomes & 0xFFF],
-                &mut runs.by_past_runs[usize::from(runs.past_runs[symbol])][class],
-                &mut runs.by_past_ages[usize::from(past_ages)][class],
-                &mut runs.by_near_count[near_count][class],
-                &mut runs.by_far_count[far_count][class],
+                &mut model.runs.by_byte[symbol][class],
+                &mut model.runs.by_outcomes[outcomes & 0x3FF],
+                &mut model.runs.by_past_runs[usize::from(model.past_runs[symbol])][class],
+                &mut model.runs.by_past_ages[usize::from(past_ages)][class],
+                &mut model.runs.by_near_count[near_count][class],
+                &mut model.runs.by_far_count[far_count][class],
             ];
-            let goes_on = decide(&mut coder, weights, rate, *slot == byte);
-            outcomes = outcomes << 1 | usize::from(goes_on);
-            if !goes_on {
+            let decision = Decision::new(weights);
+            if !coder.code(decision.chance, *slot == byte) {
+                decision.learn(false, rate);
+                outcomes <<= 1;
                 break class;
             }
+            decision.learn(true, rate);
+            outcomes = outcomes << 1 | 1;
             *slot = byte;
             at += 1;
         };
-        runs.past_runs[symbol] = runs.past_runs[symbol] << 4 | class as u8;
+        model.past_runs[symbol] = model.past_runs[symbol] << 4 | class as u8;
 
         let wanted = column[at];
         // The recent runs whose byte is still possible.
         let mut possible = !matches(simd, recent, byte);
-        let mut node = tree.root;
+        let mut node = root;
         while node < LEAF {
-            let (fork, children) = (usize::from(node), tree.children[usize::from(node)]);
+            let index = usize::from(node);
+            let fork = &mut model.forks[index];
             let is_right = recent.max::<u8>(simd.splat(node as u8)).eq::<u8>(recent);
             let right = possible & is_right.top_bits::<u8>();
             let left = possible ^ right;
-            let ended = LEAF + u16::from(byte);
-            let bit = if (children[0] == ended) | (children[1] == ended) {
-                children[0] == ended
+            // The byte whose run ended cannot come next.
+            if fork.children[0] == LEAF + u16::from(byte) {
+                node = fork.children[1];
+                continue;
+            } else if fork.children[1] == LEAF + u16::from(byte) {
+                node = fork.children[0];
+                continue;
+            }
+            let after_byte = &mut model.after_byte[symbol][index];
+            let decision = Decision::new([
+                &mut after_byte.weight,
+                &mut model.after_older_byte[usize::from(older_byte)][index],
+                &mut fork.by_outcomes[usize::from(fork.outcomes & 63)],
+                &mut model.by_averages[usize::from(fork.levels & 1023)],
+                &mut model.by_average_after_byte[class.min(3)][level(after_byte.average)],
+                &mut model.by_counts[weighted_count(left)][weighted_count(right)],
+                &mut model.by_ages[age(left)][age(right)],
+            ]);
+            // A real branch lets the CPU start on the likelier child before the bit is known.
+            if coder.code(decision.chance, u16::from(wanted) >= node) {
+                decision.learn(true, rate);
+                (node, possible) = (fork.follow(true, after_byte), right);
+                std::hint::black_box(());
             } else {
-                let (past, fast, slow) = &mut forks.history[fork];
-                let (after_byte, average) = &mut forks.after_byte[symbol][fork];
-                let weights = [
-                    after_byte,
-                    &mut forks.after_older_byte[usize::from(older_byte)][fork],
-                    &mut forks.by_outcomes[fork][usize::from(*past)],
-                    &mut forks.by_averages[level(*fast)][level(*slow)],
-                    &mut forks.by_average_after_byte[class.min(3)][level(*average)],
-                    &mut forks.by_counts[weighted_count(left)][weighted_count(right)],
-                    &mut forks.by_ages[age(left)][age(right)],
-                ];
-                let bit = decide(&mut coder, weights, rate, u16::from(wanted) >= node);
-                *past = *past << 1 | u8::from(bit);
-                track(fast, bit, 4);
-                track(slow, bit, 7);
-                track(average, bit, 4);
-                bit
-            };
-            possible = if bit { right } else { left };
-            node = children[usize::from(bit)];
+                decision.learn(false, rate);
+                (node, possible) = (fork.follow(false, after_byte), left);
+            }
         }
 
-        past_ages = past_ages << 2 | [0, 1, 2, 2, 3][age(possible).min(4)];
+        past_ages = past_ages << 2 | age(possible).min(3) as u8;
         recent = simd.splat(byte).zip_halves(recent)[0].slide_in_halves::<15>(recent);
         (older_byte, byte) = (byte, node as u8);
         if let Some(window) = column[..at].last_chunk::<256>() {
@@ -178,26 +197,35 @@ fn code_runs<S: Simd, C: BitCoder>(
     coder
 }
 
-/// Codes one decision and trains its weights, the first of them twice as fast.
-#[inline(always)]
-fn decide<const N: usize>(
-    coder: &mut impl BitCoder,
-    weights: [&mut i32; N],
-    rate: i32,
-    bit: bool,
-) -> bool {
-    let mut sum = 0i32;
-    for weight in &weights {
-        sum = sum.wrapping_add(**weight);
+/// The weights that predict one bit, and the chance that they give it of being set.
+struct Decision<'a, const N: usize> {
+    weights: [&'a mut i32; N],
+    chance: u16,
+}
+
+impl<'a, const N: usize> Decision<'a, N> {
+    #[inline(always)]
+    fn new(weights: [&'a mut i32; N]) -> Self {
+        let mut sum = 0i32;
+        for weight in &weights {
+            sum = sum.wrapping_add(**weight);
+        }
+        let chance = match CHANCES.get(((sum >> 14) + 512) as usize) {
+            Some(&chance) => chance,
+            None => CHANCES[if sum < 0 { 0 } else { 1023 }],
+        };
+        Self { weights, chance }
     }
-    let chance = CHANCES[((sum >> 12).clamp(-2047, 2047) + 2048) as usize];
-    let bit = coder.code(chance, bit);
-    let step = (((i32::from(bit) << 16) - i32::from(chance)) * rate + 128) >> 8;
-    *weights[0] = weights[0].wrapping_add(step);
-    for weight in weights {
-        *weight = weight.wrapping_add(step);
+
+    /// The first weight learns twice as fast as the others.
+    #[inline(always)]
+    fn learn(self, bit: bool, rate: i32) {
+        let step = (((i32::from(bit) << 16) - i32::from(self.chance)) * rate + 128) >> 8;
+        *self.weights[0] = self.weights[0].wrapping_add(step);
+        for weight in self.weights {
+            *weight = weight.wrapping_add(step);
+        }
     }
-    bit
 }
 
 /// High while the weights know nothing, and then low, so that they settle.
@@ -227,26 +255,26 @@ fn age(runs: u32) -> usize {
     runs.trailing_zeros() as usize
 }
 
-/// The logistic function in 65,536ths, for log-odds in 192ths that are offset by 2,048.
-static CHANCES: [u16; 4096] = {
-    let mut chances = [0; 4096];
+/// The logistic function in 65,536ths, for log-odds in 48ths that are offset by 512.
+static CHANCES: [u16; 1024] = {
+    let mut chances = [0; 1024];
     let (mut odds_against, mut offset) = (1u64 << 32, 0);
-    while offset < 2048 {
+    while offset < 512 {
         let chance = (1 << 48) / ((1 << 32) + odds_against);
-        chances[2048 + offset] = chance as u16;
-        chances[2048 - offset] = (65536 - chance) as u16;
-        odds_against -= odds_against / 192;
+        chances[512 + offset] = chance as u16;
+        chances[511 - offset] = (65536 - chance) as u16;
+        odds_against -= odds_against / 48;
         offset += 1;
     }
     chances
 };
 
-/// The top 12 bits of an average, sorted into 32 levels of equal width in log-odds.
-static LEVELS: [u8; 4096] = {
-    let mut levels = [0; 4096];
+/// The top 10 bits of an average, sorted into 32 levels of equal width in log-odds.
+static LEVELS: [u8; 1024] = {
+    let mut levels = [0; 1024];
     let (mut level, mut index) = (0, 0);
-    while index < 4096 {
-        while level < 31 && CHANCES[2048 + 80 * (level + 1) - 80 * 16] as usize / 16 <= index {
+    while index < 1024 {
+        while level < 31 && CHANCES[212 + 20 * level] as usize / 64 <= index {
             level += 1;
         }
         levels[index] = level as u8;

@@ -92,8 +92,16 @@ impl<'a> Reader<'a> {
     }
 
     /// Whether it read all of its input and the one word of zeros that a writer leaves out.
-    pub fn is_finished(&self) -> bool {
+    pub fn is_finished(mut self) -> bool {
+        self.settle();
         self.position == self.input.len() + 4
+    }
+
+    #[inline(always)]
+    fn settle(&mut self) {
+        while self.interval.settled_word().is_some() {
+            self.refill();
+        }
     }
 
     #[inline(always)]
@@ -107,12 +115,11 @@ impl<'a> Reader<'a> {
 impl BitCoder for Reader<'_> {
     #[inline(always)]
     fn code(&mut self, chance: u16, _: bool) -> bool {
+        // Settling first leaves one branch on the bit, which the caller's own merges with.
+        self.settle();
         let middle = self.interval.middle(chance);
         let bit = self.value <= middle;
         self.interval.narrow(middle, bit);
-        while self.interval.settled_word().is_some() {
-            self.refill();
-        }
         bit
     }
 
