@@ -1,0 +1,188 @@
+//! Bit packing: every 16 values take the width of their largest.
+//!
+//! Values are `u16`, `u32` or `u64`. The widths come first, then the groups. A group of width `w`
+//! is `2w` bytes, so each half starts on a byte, and one shuffle finds the bytes of its values.
+
+use crate::bits::{Writer, padded, peek};
+use crate::{ENDS_EARLY, Error, by_width};
+use floatpress_simd::{Simd, Vector, Word, dispatch};
+
+const GROUP: usize = 16;
+
+/// The bytes that hold the widths: four bits each for `u16`, where 15 stands for 16, else eight.
+fn widths_len<W: Word>(groups: usize) -> usize {
+    if W::BITS == 16 { groups.div_ceil(2) } else { groups }
+}
+
+/// Appends `values`, packed.
+///
+/// # Panics
+/// If they are `u8`.
+pub fn pack<W: Word>(values: &[W], out: &mut Vec<u8>) {
+    fn erased(bits: u32, values: &[u8], out: &mut Vec<u8>) {
+        by_width!(bits, pack_typed(values, out));
+    }
+    erased(W::BITS, bytemuck::cast_slice(values), out);
+}
+
+/// Fills `values` from the start of `packed`, and returns the bytes that they took.
+///
+/// # Panics
+/// If they are `u8`.
+pub fn unpack<W: Word>(packed: &[u8], values: &mut [W]) -> Result<usize, Error> {
+    fn erased(bits: u32, packed: &[u8], values: &mut [u8]) -> Result<usize, Error> {
+        by_width!(bits, unpack_typed(packed, values))
+    }
+    erased(W::BITS, packed, bytemuck::cast_slice_mut(values))
+}
+
+fn pack_typed<W: Word>(values: &[u8], out: &mut Vec<u8>) {
+    let (whole, rest) = bytemuck::cast_slice::<_, W>(values).as_chunks::<GROUP>();
+    let mut last = [W::default(); GROUP];
+    last[..rest.len()].copy_from_slice(rest);
+    let groups = whole.len() + usize::from(!rest.is_empty());
+    let start = out.len();
+    out.resize(start + widths_len::<W>(groups) + groups * size_of_val(&last) + 16, 0);
+    let (widths, body) = out[start..].split_at_mut(widths_len::<W>(groups));
+    let used = dispatch!(|simd| {
+        let mut at = 0;
+        for i in 0..groups {
+            let width = pack_group(simd, whole.get(i).unwrap_or(&last), &mut body[at..]);
+            if W::BITS == 16 {
+                widths[i / 2] |= (width.min(15) as u8) << (i % 2 * 4);
+            } else {
+                widths[i] = width as u8;
+            }
+            at += 2 * width as usize;
+        }
+        at
+    });
+    out.truncate(start + widths_len::<W>(groups) + used);
+}
+
+#[inline(always)]
+fn pack_group<S: Simd, W: Word>(simd: S, group: &[W; GROUP], out: &mut [u8]) -> u32 {
+    let all = group.iter().fold(W::default(), |all, &value| all | value).to_u64();
+    let width = 64 - all.leading_zeros();
+    if W::BITS == 16 && width >= 15 {
+        simd.load(group).store(out);
+        return 16;
+    }
+    if W::BITS == 16 {
+        let pairs = simd.load(group).mul_add_pairs_i16(simd.splat(1u32 << (16 + width) | 1));
+        let fours = pairs & simd.splat(0xFFFF_FFFFu64) | pairs.shr::<u64>(32).shl::<u64>(2 * width);
+        for (half, [low, high]) in fours.to_array::<[[u64; 2]; 2]>().into_iter().enumerate() {
+            let eight = u128::from(low) | u128::from(high) << ((4 * width) & 63);
+            out[half * width as usize..][..16].copy_from_slice(&eight.to_le_bytes());
+        }
+        return width;
+    }
+    let mut writer = Writer::new(out);
+    if W::BITS == 32 && width <= 28 {
+        for half in 0..2 {
+            let values = simd.load(&group[8 * half..]);
+            let pairs =
+                values & simd.splat(0xFFFF_FFFFu64) | values.shr::<u64>(32).shl::<u64>(width);
+            pairs.to_array::<[u64; 4]>().into_iter().for_each(|pair| writer.put(pair, 2 * width));
+        }
+    } else {
+        group.iter().for_each(|value| writer.put_wide(value.to_u64(), width));
+    }
+    width
+}
+
+/// For one width: where the bytes of each lane lie, and how to align and trim them.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Recipe {
+    /// `u16`: the first byte, the next two, the factor 2^(8 - bit), and the mask, for one half.
+    narrow: [[u16; 8]; 4],
+    /// `u32`: the four bytes, and the first bit.
+    wide: [[u32; 8]; 2],
+}
+
+/// The most bits that a 32-bit lane can fetch in one piece.
+const WIDEST_IN_32: usize = 25;
+
+static RECIPES: [Recipe; WIDEST_IN_32 + 1] = {
+    let mut recipes = [Recipe { narrow: [[0; 8]; 4], wide: [[0; 8]; 2] }; WIDEST_IN_32 + 1];
+    let mut case = 0;
+    while case < 8 * recipes.len() {
+        let (width, lane) = (case / 8, case % 8);
+        let (byte, bit) = (width * lane / 8, width * lane % 8);
+        let recipe = &mut recipes[width];
+        recipe.narrow[0][lane] = (byte << 8 | 0x80) as u16;
+        recipe.narrow[1][lane] = (byte * 0x0101 + 0x0201) as u16;
+        recipe.narrow[2][lane] = 1 << (8 - bit);
+        recipe.narrow[3][lane] = ((1u32 << width) - 1) as u16;
+        // The high half of the vector is loaded from the byte in which its first lane starts.
+        recipe.wide[0][lane] = (byte - lane / 4 * (width / 2)) as u32 * 0x0101_0101 + 0x0302_0100;
+        recipe.wide[1][lane] = bit as u32;
+        case += 1;
+    }
+    recipes
+};
+
+fn unpack_typed<W: Word>(packed: &[u8], values: &mut [u8]) -> Result<usize, Error> {
+    let (whole, rest) = bytemuck::cast_slice_mut::<_, W>(values).as_chunks_mut::<GROUP>();
+    let mut last = [W::default(); GROUP];
+    let groups = whole.len() + usize::from(!rest.is_empty());
+    let widths = packed.get(..widths_len::<W>(groups)).ok_or(ENDS_EARLY)?;
+    if W::BITS > 16 && u32::from(widths.iter().copied().max().unwrap_or(0)) > W::BITS {
+        return Err(Error("a packed width is out of range"));
+    }
+    let used = dispatch!(|simd| {
+        let (mut at, mut spare) = (widths.len(), [0; 144]);
+        for i in 0..groups {
+            let width = match W::BITS {
+                16 => usize::from(widths[i / 2] >> (i % 2 * 4) & 15),
+                _ => usize::from(widths[i]),
+            };
+            let width = width + usize::from(W::BITS == 16 && width == 15);
+            unpack_group(
+                simd,
+                padded(packed, at, &mut spare),
+                width,
+                whole.get_mut(i).unwrap_or(&mut last),
+            );
+            at += 2 * width;
+        }
+        at
+    });
+    rest.copy_from_slice(&last[..rest.len()]);
+    if used > packed.len() { Err(ENDS_EARLY) } else { Ok(used) }
+}
+
+#[inline(always)]
+fn unpack_group<S: Simd, W: Word>(
+    simd: S,
+    bytes: &[u8; 144],
+    width: usize,
+    group: &mut [W; GROUP],
+) {
+    if S::FAST_SHUFFLES && W::BITS == 16 {
+        let [head, tail, factor, mask] = &RECIPES[width].narrow;
+        let (source, factor) = (simd.load_halves(bytes, &bytes[width..]), simd.splat(*factor));
+        let head = source.shuffle_bytes(simd.splat(*head)).mul_high_u16(factor);
+        let tail = source.shuffle_bytes(simd.splat(*tail)).mul::<u16>(factor);
+        ((head | tail) & simd.splat(*mask)).store(group);
+    } else if S::FAST_SHUFFLES && W::BITS == 32 && width <= WIDEST_IN_32 {
+        let [places, bits] = &RECIPES[width].wide;
+        for half in 0..2 {
+            let source =
+                simd.load_halves(&bytes[half * width..], &bytes[half * width + width / 2..]);
+            let values = source.shuffle_bytes(simd.load(places)).shr_each::<u32>(simd.load(bits));
+            (values & simd.splat((1u32 << width) - 1)).store(&mut group[8 * half..]);
+        }
+    } else if width <= 56 {
+        for (i, value) in group.iter_mut().enumerate() {
+            *value = W::from_u64(peek(bytes, i * width, width as u32));
+        }
+    } else {
+        for (i, value) in group.iter_mut().enumerate() {
+            *value = W::from_u64(
+                peek(bytes, i * width, 32) | peek(bytes, i * width + 32, width as u32 - 32) << 32,
+            );
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! How busy the surroundings of a value are.
+//!
+//! Each value leaves a 16-bit trace: a blend of its own bin and the activity around it. The
+//! activity is a weighted mean of the neighbours' traces, so a few taps see a wide area.
+
+use crate::Error;
+use crate::bits::{Reader, Writer};
+use floatpress_simd::lanes::{Cursor, LANES, Layout, Tap, Window};
+use floatpress_simd::{Simd, Vector};
+
+pub(super) const MAX_TAPS: usize = 7;
+pub(super) const MAX_CONTEXTS: usize = 16;
+
+/// All weights are in 256ths.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Model {
+    pub taps: Vec<(Tap, u8)>,
+    /// The weight of the same place in the plane before.
+    pub guide: u8,
+    /// The share of the activity in a trace.
+    pub memory: u8,
+    /// Bins above this count as this.
+    pub cap: u8,
+}
+
+impl Model {
+    pub fn write(&self, writer: &mut Writer) {
+        writer.put(self.taps.len() as u64, 3);
+        for &(tap, weight) in &self.taps {
+            writer.put_golomb(tap.rows, 0);
+            writer.put_signed(tap.columns, 1);
+            writer.put(weight.into(), 8);
+        }
+        writer.put(u32::from_le_bytes([self.guide, self.memory, self.cap, 0]).into(), 24);
+    }
+
+    pub fn read(&mut self, reader: &mut Reader, layout: Layout) -> Result<(), Error> {
+        self.taps.clear();
+        for _ in 0..reader.take(3)? {
+            self.taps.push((Tap::at(reader.golomb(0)?, reader.signed(1)?), reader.take(8)? as u8));
+        }
+        [self.guide, self.memory, self.cap, _] = reader.take(24)?.to_le_bytes();
+        if self.cap == 0 || !self.taps.iter().all(|&(tap, _)| layout.reaches(tap)) {
+            return Err(Error("a context is invalid"));
+        }
+        Ok(())
+    }
+
+    pub fn reset(&self, window: &mut Window, layout: Layout, batch: usize) {
+        window.reset::<u16>(layout, self.taps.iter().map(|&(tap, _)| tap), 1, batch);
+    }
+}
+
+/// A [`Model`] at work on some steps.
+pub(super) struct Tracker<'a, S: Simd> {
+    simd: S,
+    cursor: Cursor<'a, u16>,
+    taps: [(usize, S::V); MAX_TAPS],
+    tap_count: usize,
+    guide: Option<S::V>,
+    memory: S::V,
+    cap: S::V,
+    gain: S::V,
+}
+
+impl<'a, S: Simd> Tracker<'a, S> {
+    #[inline(always)]
+    pub fn new(simd: S, model: &Model, window: &'a mut Window, start: usize, steps: usize) -> Self {
+        let mut taps = [(0, simd.zero()); MAX_TAPS];
+        for (place, &(tap, weight)) in taps.iter_mut().zip(&model.taps) {
+            *place = (window.offset(tap), simd.splat(u16::from(weight) << 8));
+        }
+        let gain = (256 - u32::from(model.memory)) * 255 / u32::from(model.cap);
+        Self {
+            simd,
+            cursor: window.cursor(0, start, steps),
+            taps,
+            tap_count: model.taps.len(),
+            guide: if model.guide > 0 { Some(simd.splat(u16::from(model.guide))) } else { None },
+            memory: simd.splat(u16::from(model.memory) << 8),
+            cap: simd.splat(u16::from(model.cap)),
+            gain: simd.splat(gain as u16),
+        }
+    }
+
+    /// The activity of this step. `guide` holds the bins of the plane before, if there is one.
+    #[inline(always)]
+    pub fn activity(&self, guide: &[u8], step: usize) -> [S::V; 2] {
+        let simd = self.simd;
+        let mut sum = [simd.zero(); 2];
+        if let (Some(weight), Some(bins)) =
+            (self.guide, guide.get(step * LANES..(step + 1) * LANES))
+        {
+            for (half, sum) in sum.iter_mut().enumerate() {
+                let bins =
+                    simd.load_widened::<u8>(&bins[16 * half..]).min::<u16>(simd.splat(63u16));
+                *sum = bins.shl::<u16>(2).mul::<u16>(weight);
+            }
+        }
+        for &(offset, weight) in &self.taps[..self.tap_count] {
+            let traces = self.cursor.neighbours(offset);
+            for (half, sum) in sum.iter_mut().enumerate() {
+                *sum = sum.add::<u16>(simd.load(&traces[16 * half..]).mul_high_u16(weight));
+            }
+        }
+        sum
+    }
+
+    /// Records this step's bins. A dead lane passes its activity on.
+    #[inline(always)]
+    pub fn record(&mut self, activity: [S::V; 2], bins: [S::V; 2], live: u32) {
+        let mut traces = activity;
+        for half in 0..2 {
+            let own = bins[half].min::<u16>(self.cap).mul::<u16>(self.gain);
+            traces[half] = activity[half].mul_high_u16(self.memory).add::<u16>(own);
+        }
+        if live != u32::MAX {
+            for half in 0..2 {
+                traces[half] =
+                    self.simd.mask::<u16>(live >> (16 * half)).select(traces[half], activity[half]);
+            }
+        }
+        self.cursor.push(self.simd, &traces);
+    }
+}
+
+/// The top byte of each activity, in the order of [`Vector::narrow_in_halves`].
+#[inline(always)]
+pub(super) fn levels<V: Vector>([low, high]: [V; 2]) -> V {
+    low.shr::<u16>(8).narrow_in_halves::<u8>(high.shr::<u16>(8))
+}
+
+/// The levels that end each context but the last.
+pub(super) struct Thresholds<S: Simd> {
+    /// With the top bit flipped, for a signed comparison.
+    flipped: [S::V; MAX_CONTEXTS],
+    count: usize,
+}
+
+impl<S: Simd> Thresholds<S> {
+    #[inline(always)]
+    pub fn new(simd: S, thresholds: &[u8]) -> Self {
+        let mut flipped = [simd.zero(); MAX_CONTEXTS];
+        for (place, threshold) in flipped.iter_mut().zip(thresholds) {
+            *place = simd.splat(threshold ^ 0x80);
+        }
+        Self { flipped, count: thresholds.len() }
+    }
+
+    /// The number of thresholds below each level.
+    #[inline(always)]
+    pub fn contexts(&self, simd: S, levels: S::V) -> S::V {
+        let levels = levels ^ simd.splat(0x80u8);
+        let mut contexts = simd.zero();
+        for &threshold in &self.flipped[..self.count] {
+            contexts = contexts.sub::<u8>(levels.gt::<i8>(threshold));
+        }
+        contexts
+    }
+}

@@ -1,0 +1,68 @@
+//! Lane-interleaved rANS with tables chosen by context.
+//!
+//! [`encode`] and [`decode`] take a plain sequence. [`Encoder`] and [`Decoder`] take values that a
+//! [`Layout`] has dealt to lanes, so that contexts can look at the rows above, and keep their
+//! scratch space. Values are `u16`, `u32` or `u64`.
+
+mod bins;
+mod cluster;
+mod context;
+mod decoder;
+mod encoder;
+mod raw;
+mod states;
+mod tables;
+
+pub use decoder::Decoder;
+pub use encoder::{Encoder, Plane};
+
+use crate::Error;
+use floatpress_simd::Word;
+use floatpress_simd::lanes::{LANES, Layout, Tap};
+
+/// The lanes worth using for values that will take about `bytes`: each costs three bytes or so.
+pub fn lanes_for(count: usize, bytes: usize) -> usize {
+    (bytes / 400).max(count.div_ceil(1024)).clamp(1, LANES)
+}
+
+fn sequence(count: usize) -> Option<(Layout, Vec<u32>)> {
+    let layout = Layout::strips(count, lanes_for(count, count))?;
+    let mut live = Vec::new();
+    layout.live_lanes(&[], &mut live);
+    Some((layout, live))
+}
+
+/// Codes a sequence, with the values just before each one as its context.
+///
+/// # Panics
+/// If there are more than 2^30 values, or they are `u8`.
+pub fn encode<W: Word>(values: &[W]) -> Vec<u8> {
+    let mut out = Vec::new();
+    if !values.is_empty() {
+        let (layout, live) = sequence(values.len()).expect("too many values");
+        let mut dealt = vec![W::default(); live.len() * LANES];
+        layout.deal(values, &mut dealt);
+        let neighbours = [(Tap::at(0, 1), 1)];
+        Encoder::default().encode(
+            &Plane::new(layout, &live).neighbours(&neighbours),
+            &mut dealt,
+            &mut out,
+        );
+    }
+    out
+}
+
+/// The inverse of [`encode`]. `values` has the type and length of what was coded.
+pub fn decode<W: Word>(coded: &[u8], values: &mut [W]) -> Result<(), Error> {
+    if values.is_empty() && coded.is_empty() {
+        return Ok(());
+    }
+    let (layout, live) = sequence(values.len()).ok_or(Error("the number of values is wrong"))?;
+    let mut dealt = vec![W::default(); live.len() * LANES];
+    let mut decoder = Decoder::default();
+    decoder.start::<W>(coded, layout, live.len())?;
+    decoder.decode(coded, &live, &[], &mut dealt);
+    decoder.finish()?;
+    layout.collect(&dealt, values);
+    Ok(())
+}
