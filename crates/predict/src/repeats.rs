@@ -1,0 +1,249 @@
+//! Matches on whole values or records.
+//!
+//! Each record gets a code: 0 if it is new, 1 if it repeats at the same distance as the last
+//! repeat did, or else its distance plus one. The new records stay an array of numbers, so they
+//! can still be predicted, and a long match is a run of ones, which costs next to nothing.
+
+use floatpress_simd::log2;
+
+/// The codes do not fit the records.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("repeats refer to records that do not exist")]
+#[non_exhaustive]
+pub struct Error;
+
+/// Calls `$function::<N>`, with the record size as `N` if it is a common one, and else with 0.
+macro_rules! by_size {
+    ($size:expr, $($function:ident)::+($($argument:expr),*)) => {
+        match $size {
+            2 => $($function)::+::<2>($($argument),*),
+            4 => $($function)::+::<4>($($argument),*),
+            8 => $($function)::+::<8>($($argument),*),
+            12 => $($function)::+::<12>($($argument),*),
+            16 => $($function)::+::<16>($($argument),*),
+            _ => $($function)::+::<0>($($argument),*),
+        }
+    };
+}
+
+/// What a repeat costs beyond the logarithm of its distance, and what carrying one on costs, in bits.
+const START_BITS: f64 = 3.0;
+const CARRY_BITS: f64 = 0.7;
+
+/// Matches are measured up to this many records; a longer one is simply carried on.
+const LONG_ENOUGH: usize = 32;
+
+/// Finds repeats, keeping its tables between calls.
+#[derive(Clone, Debug, Default)]
+pub struct Finder {
+    /// By hash, one more than the last place of a record, and of a run of records.
+    singles: Vec<u32>,
+    runs: Vec<u32>,
+}
+
+#[derive(Clone, Copy)]
+struct Records<'a, const N: usize> {
+    bytes: &'a [u8],
+    any_size: usize,
+}
+
+impl<const N: usize> Records<'_, N> {
+    fn size(&self) -> usize {
+        if N > 0 { N } else { self.any_size }
+    }
+
+    fn count(&self) -> usize {
+        self.bytes.len() / self.size()
+    }
+
+    #[inline(always)]
+    fn get(&self, at: usize) -> &[u8] {
+        &self.bytes[at * self.size()..][..self.size()]
+    }
+
+    /// The hashes of the record at `at`, and of a run that starts with it.
+    #[inline(always)]
+    fn hashes(&self, at: usize) -> [u64; 2] {
+        let run =
+            self.bytes[at * self.size()..].get(..(2 * self.size()).clamp(8, 32).max(self.size()));
+        [hash(self.get(at)), run.map_or(0, hash)]
+    }
+
+    /// How many records from `at` on repeat at `distance`, which may be zero for none.
+    #[inline(always)]
+    fn matching(&self, at: usize, distance: usize) -> usize {
+        let most = if distance == 0 { 0 } else { LONG_ENOUGH.min(self.count() - at) };
+        (0..most).take_while(|i| self.get(at + i) == self.get(at + i - distance)).count()
+    }
+}
+
+#[inline(always)]
+fn hash(bytes: &[u8]) -> u64 {
+    bytes.chunks(8).fold(0, |hash: u64, part| {
+        let mut word = [0; 8];
+        word[..part.len()].copy_from_slice(part);
+        (hash.rotate_left(29) ^ u64::from_le_bytes(word)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    })
+}
+
+impl Finder {
+    /// Gives each record of `size` bytes its code, and appends the new ones to `literals`. A repeat
+    /// is taken where it is cheaper than the `literal_bits` that a new record costs.
+    ///
+    /// # Panics
+    /// If `size` is zero, or there are 2^32 records or more.
+    pub fn find(
+        &mut self,
+        records: &[u8],
+        size: usize,
+        literal_bits: f64,
+        codes: &mut Vec<u32>,
+        literals: &mut Vec<u8>,
+    ) {
+        let count = records.len() / size;
+        assert!(count < u32::MAX as usize);
+        self.clear(count / 2);
+        codes.clear();
+        by_size!(size, Self::parse(self, records, size, 0..count, literal_bits, codes));
+        for (record, _) in records.chunks_exact(size).zip(codes).filter(|(_, code)| **code == 0) {
+            literals.extend_from_slice(record);
+        }
+    }
+
+    /// From samples, about the share of their bits that [`Self::find`] would save the records.
+    pub fn probe(&mut self, records: &[u8], size: usize, literal_bits: f64) -> f64 {
+        const WINDOW: usize = 1024;
+        const ANCHOR_STRIDE: usize = 61;
+        let count = (records.len() / size).min(u32::MAX as usize - 1);
+        let stride = (count / 8).max(16 * WINDOW);
+        self.clear(count / ANCHOR_STRIDE + 2 * WINDOW);
+        let (mut codes, mut anchor, mut saved) = (Vec::new(), 0, 0.0);
+        for start in ((stride.min(count) - WINDOW.min(count)) / 2..count).step_by(stride) {
+            // Anchors let a window find long repeats of anything before it.
+            while anchor < start {
+                self.remember(
+                    Records::<0> { bytes: records, any_size: size }.hashes(anchor),
+                    anchor,
+                );
+                anchor += ANCHOR_STRIDE;
+            }
+            saved += by_size!(
+                size,
+                Self::parse(
+                    self,
+                    records,
+                    size,
+                    start..count.min(start + WINDOW),
+                    literal_bits,
+                    &mut codes
+                )
+            );
+        }
+        // Telling new records from repeats is not free either.
+        let new = codes.iter().filter(|&&code| code == 0).count().max(1) as f64;
+        let total = codes.len().max(1) as f64;
+        (saved - new * log2(total / new)) / (total * literal_bits.max(0.01))
+    }
+
+    fn clear(&mut self, entries: usize) {
+        for table in [&mut self.singles, &mut self.runs] {
+            table.clear();
+            table.resize(entries.clamp(256, 1 << 18).next_power_of_two(), 0);
+        }
+    }
+
+    /// Records a place under its hashes, and returns the distances to the places that it replaces.
+    #[inline(always)]
+    fn remember(&mut self, [single, run]: [u64; 2], at: usize) -> [usize; 2] {
+        let mask = self.singles.len() - 1;
+        [
+            &mut self.singles[(single >> 44) as usize & mask],
+            &mut self.runs[(run >> 44) as usize & mask],
+        ]
+        .map(|slot| match std::mem::replace(slot, at as u32 + 1) {
+            0 => 0,
+            before => at + 1 - before as usize,
+        })
+    }
+
+    /// Appends the codes of `range`, and returns about the bits that they save.
+    fn parse<const N: usize>(
+        &mut self,
+        bytes: &[u8],
+        size: usize,
+        range: std::ops::Range<usize>,
+        literal_bits: f64,
+        codes: &mut Vec<u32>,
+    ) -> f64 {
+        let records = Records::<N> { bytes, any_size: size };
+        let (mut last, mut covered_to, mut saved) = (0, 0, 0.0);
+        let each = literal_bits - CARRY_BITS.min(literal_bits * 0.5);
+        for at in range {
+            let candidates = self.remember(records.hashes(at), at);
+            if at < covered_to {
+                codes.push(1);
+                saved += each;
+                continue;
+            }
+            let carried = records.matching(at, last);
+            // Resuming after a new record is rarer than carrying on, and costs more.
+            let resume_bits = if at == covered_to { 0.0 } else { START_BITS + 1.0 };
+            let mut best = (carried as f64 * each - resume_bits, last, carried);
+            for distance in
+                candidates.into_iter().filter(|&distance| distance != last && carried < LONG_ENOUGH)
+            {
+                let len = records.matching(at, distance);
+                if len > 0 {
+                    let gain = len as f64 * each - START_BITS - f64::from(distance.ilog2());
+                    if gain > best.0 {
+                        best = (gain, distance, len);
+                    }
+                }
+            }
+            let (gain, distance, len) = best;
+            if gain > 0.0 {
+                codes.push(if distance == last { 1 } else { distance as u32 + 1 });
+                saved += gain - (len - 1) as f64 * each;
+                (last, covered_to) = (distance, at + len);
+            } else {
+                codes.push(0);
+            }
+        }
+        saved
+    }
+}
+
+/// The inverse of [`Finder::find`], in place: `records` ends with the `literals` new records on entry.
+pub fn expand(
+    codes: &[u32],
+    size: usize,
+    literals: usize,
+    records: &mut [u8],
+) -> Result<(), Error> {
+    let counted = codes.iter().filter(|&&code| code == 0).count();
+    if counted != literals || codes.len().checked_mul(size) != Some(records.len()) {
+        return Err(Error);
+    }
+    by_size!(size, expand_sized(codes, size, literals, records))
+}
+
+fn expand_sized<const N: usize>(
+    codes: &[u32],
+    size: usize,
+    literals: usize,
+    records: &mut [u8],
+) -> Result<(), Error> {
+    use std::hint::select_unpredictable as select;
+    let size = if N > 0 { N } else { size };
+    let (mut next_literal, mut distance) = (codes.len() - literals, usize::MAX);
+    for (at, &code) in codes.iter().enumerate() {
+        distance = select(code > 1, (code as usize).wrapping_sub(1), distance);
+        if (code > 0) & (distance > at) {
+            return Err(Error);
+        }
+        let from = select(code == 0, next_literal, at.wrapping_sub(distance));
+        next_literal += usize::from(code == 0);
+        records.copy_within(from * size..from * size + size, at * size);
+    }
+    Ok(())
+}

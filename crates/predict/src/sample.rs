@@ -1,0 +1,168 @@
+//! Scattered values with their neighbours, for judging predictors cheaply.
+
+use crate::Predictor;
+use floatpress_simd::lanes::{Layout, Tap};
+use floatpress_simd::{Word, log2};
+use std::ops::Range;
+
+/// The shape of a plane, and how it lies in lanes.
+#[derive(Clone, Copy, Debug)]
+pub struct Grid {
+    layout: Layout,
+    height: usize,
+    width: usize,
+}
+
+impl Grid {
+    /// Lays a plane of this shape out on at most `lanes` lanes. Axes before the last two count as
+    /// one. There is no grid for no values, or for more than 2^30.
+    pub fn new(shape: &[usize], lanes: usize) -> Option<Self> {
+        let count = shape.iter().try_fold(1usize, |count, &len| count.checked_mul(len))?;
+        let mut axes = shape.iter().rev().copied().filter(|&len| len > 1);
+        let (width, height) = (axes.next().unwrap_or(1), axes.next().unwrap_or(1));
+        let strips = Layout::strips(count, lanes)?;
+        // Strips keep every lane busy, but their first rows see nothing above.
+        let wavefront = Layout::wavefront(count, width, lanes)
+            .filter(|wavefront| height > 1 && 2 * wavefront.steps() <= 5 * strips.steps());
+        Some(Self { layout: wavefront.unwrap_or(strips), height, width })
+    }
+
+    /// The layout.
+    pub fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    /// The neighbour that lies so many slices, rows and columns back, if it can be used.
+    pub fn tap(&self, [slices, rows, columns]: [i32; 3]) -> Option<Tap> {
+        let (height, width) = (self.height as i64, self.width as i64);
+        let depth = self.layout.count() as i64 / (height * width);
+        if i64::from(slices) >= depth
+            || i64::from(rows).abs() >= height
+            || i64::from(columns).abs() >= width
+        {
+            return None;
+        }
+        let rows = i64::from(slices) * height + i64::from(rows);
+        let tap = if self.layout.skew() > 0 {
+            Tap::at(rows.try_into().ok()?, columns)
+        } else {
+            let lag = rows * width + i64::from(columns);
+            // The start of every strip lacks this neighbour, so it must be a small part of one.
+            Tap::at(
+                0,
+                i32::try_from(lag)
+                    .ok()
+                    .filter(|&lag| lag <= 1 || lag as usize * 4 <= self.layout.width())?,
+            )
+        };
+        (tap == Tap::at(0, 0) || self.layout.reaches(tap)).then_some(tap)
+    }
+
+    fn lag(&self, tap: Tap) -> isize {
+        tap.rows as isize * self.layout.width() as isize + tap.columns as isize
+    }
+}
+
+/// Repeatable places in a plane, at which predictors are tried and fitted.
+#[derive(Clone, Debug)]
+pub struct Sample<'a, W> {
+    pub(crate) grid: Grid,
+    /// The plane itself, then the ones before it, nearest first. An empty one may not be used.
+    pub(crate) planes: &'a [&'a [W]],
+    pub(crate) places: Vec<usize>,
+}
+
+/// Places come in runs of this length, which share cache lines.
+const RUN: usize = 4;
+
+impl<'a, W: Word> Sample<'a, W> {
+    /// About `size` places outside `holes`, which are sorted. `planes` holds the plane itself, then
+    /// the ones before it, nearest first; one that may not be used is empty.
+    pub fn new(grid: Grid, planes: &'a [&'a [W]], holes: &[Range<usize>], size: usize) -> Self {
+        let count = grid.layout.count();
+        // The first slice has none before it, and would mislead a fit for all the others.
+        let skipped =
+            [[1, 1, 1], [0, 2, 2], [0, 0, 32]].into_iter().find_map(|place| grid.tap(place));
+        let first = skipped.map_or(0, |tap| grid.lag(tap) as usize).min(count / 2);
+        let stride = ((count - first) / size.div_ceil(RUN).max(1)).max(RUN);
+        let mut holes = holes.iter().peekable();
+        let mut places = Vec::with_capacity(size + RUN);
+        for (i, start) in (first..count).step_by(stride).enumerate() {
+            let fraction = u64::from((i as u32).wrapping_mul(0x9E37_79B9));
+            let jitter = (fraction * (stride - RUN + 1) as u64) >> 32;
+            for place in (start + jitter as usize..count).take(RUN) {
+                while holes.next_if(|hole| hole.end <= place).is_some() {}
+                if holes.peek().is_none_or(|hole| hole.start > place) {
+                    places.push(place);
+                }
+            }
+        }
+        Self { grid, planes, places }
+    }
+
+    /// The neighbour `tap` of each place.
+    pub(crate) fn column(&self, tap: Tap) -> impl Iterator<Item = W> {
+        let (plane, lag) = (self.planes[usize::from(tap.planes)], self.grid.lag(tap));
+        self.places.iter().map(move |place| {
+            plane.get(place.wrapping_add_signed(-lag)).copied().unwrap_or_default()
+        })
+    }
+
+    /// The residuals of a predictor that is not a stencil.
+    pub(crate) fn residuals(&self, predictor: &Predictor) -> Vec<W> {
+        let mut misses: Vec<W> = self.column(Tap::at(0, 0)).collect();
+        match predictor {
+            &Predictor::None(base) => {
+                return misses.into_iter().map(|value| value.minus(W::from_u64(base))).collect();
+            }
+            Predictor::Sum(plus, minus) => {
+                for &tap in plus {
+                    misses
+                        .iter_mut()
+                        .zip(self.column(tap))
+                        .for_each(|(miss, value)| *miss = miss.minus(value));
+                }
+                for &tap in minus {
+                    misses
+                        .iter_mut()
+                        .zip(self.column(tap))
+                        .for_each(|(miss, value)| *miss = miss.plus(value));
+                }
+            }
+            &Predictor::Median([a, b, c]) => {
+                for (miss, ((a, b), c)) in
+                    misses.iter_mut().zip(self.column(a).zip(self.column(b)).zip(self.column(c)))
+                {
+                    let between =
+                        c.to_i64().clamp(a.to_i64().min(b.to_i64()), a.to_i64().max(b.to_i64()));
+                    *miss = miss.minus(a).minus(b).plus(W::from_u64(between as u64));
+                }
+            }
+            Predictor::Stencil(stencil) => return self.stencil_residuals(stencil),
+        }
+        misses.into_iter().map(Word::fold).collect()
+    }
+
+    /// About the bits for each value that `predictor` leaves to an entropy coder without contexts.
+    pub fn bits(&self, predictor: &Predictor) -> f64 {
+        let residuals = self.residuals(predictor);
+        // Values that are not differences have no special zero, so they are binned evenly.
+        let even = matches!(predictor, Predictor::None(_));
+        let all = residuals.iter().fold(0, |all, residual| all | residual.to_u64());
+        let least_width = if even { (all | 0x7F).ilog2() - 6 } else { 0 };
+        let mantissa = if even { 6 } else { 2 };
+        let (mut counts, mut raw_bits) = ([0u32; 256], 0);
+        for residual in &residuals {
+            let width = ((residual.to_u64() | 1 << mantissa).ilog2() - mantissa).max(least_width);
+            counts[usize::from(
+                (u64::from(width - least_width) * 4 + (residual.to_u64() >> width)) as u8,
+            )] += 1;
+            raw_bits += u64::from(width);
+        }
+        let total = residuals.len().max(1) as f64;
+        let used = counts.into_iter().filter(|&count| count > 0).map(f64::from);
+        // A sample's entropy falls short by about 0.72 bits for each bin that it uses.
+        (used.map(|count| count * log2(total / count) + 0.72).sum::<f64>() + raw_bits as f64)
+            / total
+    }
+}
