@@ -9,6 +9,7 @@ pub(crate) mod lossy;
 mod native;
 mod parts;
 mod plan;
+mod repeats;
 mod texture;
 mod wavelet;
 mod wire;
@@ -29,10 +30,15 @@ mod id {
     pub const TEXTURE: u8 = 7;
     pub const PARTS: u8 = 8;
     pub const LOSSY: u8 = 9;
+    pub const REPEATS: u8 = 10;
 }
 
 /// How deep payloads may lie inside one another.
-const MAX_NESTING: usize = 4;
+const MAX_NESTING: usize = 8;
+
+/// The payloads inside a chunk may hold this many times its bytes in all, which bounds the time
+/// and memory that it takes to decode.
+const MAX_NESTED_RATIO: usize = 64;
 
 /// The element type and shape of a chunk. Plain bytes are `U8` with one axis.
 #[derive(Clone, Copy, Debug)]
@@ -96,7 +102,9 @@ pub(crate) struct ChunkEncoder {
     bwt: bwt::Encoder,
     classic: classic::Encoder,
     native: native::Encoder,
+    finder: floatpress_predict::repeats::Finder,
     pub lossy: lossy::Encoder,
+    depth: usize,
 }
 
 impl ChunkEncoder {
@@ -115,9 +123,49 @@ impl ChunkEncoder {
         options: &Options,
         out: &mut Vec<u8>,
     ) -> Result<()> {
+        self.encode_with(plan::encode, chunk, options, out)
+    }
+
+    /// Appends the payload of an array that a pipeline made beside its main one.
+    fn encode_side(&mut self, chunk: Chunk, options: &Options, out: &mut Vec<u8>) -> Result<()> {
+        self.encode_with(plan::encode_side, chunk, options, out)
+    }
+
+    /// Appends the payload of a side array with one axis, behind its length.
+    fn put_side_array(
+        &mut self,
+        data: &[u8],
+        element: ElementType,
+        options: &Options,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let mut payload = self.buffers.take();
+        payload.clear();
+        self.encode_side(
+            Chunk::array(data, element, &[data.len() / element.size()]),
+            options,
+            &mut payload,
+        )?;
+        wire::put_block(out, &payload);
+        self.buffers.give(payload);
+        Ok(())
+    }
+
+    /// Runs `planner`, and stores the chunk if that gives nothing smaller.
+    fn encode_with(
+        &mut self,
+        planner: fn(&mut Self, Chunk, &Options, &mut Vec<u8>) -> Result<()>,
+        chunk: Chunk,
+        options: &Options,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
         let start = out.len();
-        if !chunk.data.is_empty() {
-            plan::encode(self, chunk, options, out)?;
+        // The last level is kept for storage, and one more for a lossy pipeline around it all.
+        if !chunk.data.is_empty() && self.depth + 2 < MAX_NESTING {
+            self.depth += 1;
+            let result = planner(self, chunk, options, out);
+            self.depth -= 1;
+            result?;
         }
         if out.len() == start || out.len() - start > chunk.data.len() {
             out.truncate(start);
@@ -140,7 +188,10 @@ pub(crate) struct ChunkDecoder {
     bwt: bwt::Decoder,
     classic: classic::Decoder,
     native: native::Decoder,
+    codes: floatpress_simd::Buffer,
     depth: usize,
+    /// The bytes that the payloads inside the present chunk may still hold.
+    allowance: usize,
 }
 
 impl ChunkDecoder {
@@ -153,6 +204,11 @@ impl ChunkDecoder {
         if out.is_empty() && pipeline != id::STORE {
             return Err(Error::damaged("an empty chunk names a pipeline"));
         }
+        self.allowance = match self.depth {
+            0 => (out.len() + 1024).saturating_mul(MAX_NESTED_RATIO),
+            _ => (self.allowance.checked_sub(out.len()))
+                .ok_or_else(|| Error::damaged("nested pipelines hold too much"))?,
+        };
         self.depth += 1;
         let result = match pipeline {
             id::STORE if body.len() == out.len() => {
@@ -161,6 +217,8 @@ impl ChunkDecoder {
             }
             id::STORE => Err(Error::damaged("a stored chunk has the wrong length")),
             id::CLASSIC => self.classic.decode(body, layout, out),
+            id::NATIVE | id::PACKED => native::decode(self, pipeline, body, layout, out),
+            id::REPEATS => repeats::decode(self, body, layout, out),
             id::BWT => self.bwt.decode(body, out),
             id::WAVELET => wavelet::decode_paper(self, body, layout, out),
             id::SUBBANDS => wavelet::decode_subbands(self, body, layout, out),
@@ -188,6 +246,8 @@ fn describe_nested(payload: &[u8], layout: Layout, depth: usize) -> Result<Strin
     match pipeline {
         id::STORE => Ok("store".into()),
         id::CLASSIC => classic::describe(body, layout),
+        id::NATIVE | id::PACKED => native::describe(pipeline, body, layout),
+        id::REPEATS => repeats::describe(body, layout, depth + 1),
         id::BWT => bwt::describe(body),
         id::WAVELET => Ok("wavelet".into()),
         id::SUBBANDS => wavelet::describe_subbands(body, layout, depth + 1),

@@ -1,7 +1,10 @@
-//! Chooses a pipeline for each chunk.
+//! Chooses a pipeline for each chunk, by bytes + time price · decoding cycles.
+//!
+//! Cheap probes decide which pipelines are worth running, and their real sizes decide between them.
+//! Costs come from constants, never from a clock, so the choice is the same on every machine.
 
-use super::classic::Backend;
-use super::{Chunk, ChunkEncoder, parts, texture, wavelet};
+use super::classic::{Backend, Choice};
+use super::{Chunk, ChunkEncoder, describe, id, native, parts, repeats, texture, wavelet};
 use crate::{Codec, Level, Options, Result};
 
 /// What one pipeline gives for a chunk.
@@ -20,6 +23,37 @@ pub struct Candidate {
     pub chosen: bool,
 }
 
+/// Decoding cycles for each byte of a chunk, where the pipeline does not count its own.
+const STORE_CYCLES: f64 = 0.1;
+const LZ4_CYCLES: f64 = 1.2;
+const ZSTD_CYCLES: f64 = 3.5;
+const NESTED_CYCLES: f64 = 5.0;
+const BWT_CYCLES: f64 = 100.0;
+
+/// Under this many bytes, the tables of the other pipelines cost more than they save.
+const SMALLEST_WORTH_CODING: usize = 24;
+
+/// The bytes that one cycle of decoding time is worth.
+pub(super) fn time_price(options: &Options) -> f64 {
+    options.time_price.unwrap_or(match options.level {
+        Level::Fast => 0.02,
+        Level::Default => 0.001,
+        Level::Max => 0.00005,
+    })
+}
+
+/// The pipelines tried on one chunk. The best so far is in `out`, from `start` on.
+struct Contest<'a> {
+    encoder: &'a mut ChunkEncoder,
+    chunk: Chunk<'a>,
+    options: &'a Options,
+    out: &'a mut Vec<u8>,
+    start: usize,
+    score: f64,
+    /// Present when every pipeline is to be run and reported.
+    report: Option<Vec<Candidate>>,
+}
+
 /// Appends a payload, or nothing if the chunk is best stored.
 pub(super) fn encode(
     encoder: &mut ChunkEncoder,
@@ -27,17 +61,25 @@ pub(super) fn encode(
     options: &Options,
     out: &mut Vec<u8>,
 ) -> Result<()> {
-    let backend = match (options.codec, options.level) {
-        (Codec::Store, _) => return Ok(()),
-        (Codec::Bwt, _) => return encoder.bwt.encode(chunk.data, out),
-        (Codec::Wavelet, _) => return wavelet::encode_paper(encoder, chunk, out),
-        (Codec::Auto, _) if texture::encode(encoder, chunk, options, out)? => return Ok(()),
-        (Codec::Auto, _) if parts::encode(encoder, chunk, options, out)? => return Ok(()),
-        (Codec::Lz4, _) | (Codec::Auto, Level::Fast) => Backend::Lz4,
-        _ => Backend::Zstd(3),
-    };
-    let choice = encoder.classic.choose(chunk, backend, &options.classic);
-    encoder.classic.encode(chunk, &choice, out)
+    Contest::new(encoder, chunk, options, out).run()
+}
+
+/// As [`encode`], for an array that a pipeline made; it is not searched for repeats again.
+pub(super) fn encode_side(
+    encoder: &mut ChunkEncoder,
+    chunk: Chunk,
+    options: &Options,
+    out: &mut Vec<u8>,
+) -> Result<()> {
+    if chunk.data.len() < SMALLEST_WORTH_CODING {
+        return Ok(());
+    }
+    let mut contest = Contest::new(encoder, chunk, options, out);
+    contest.native()?;
+    if options.level != Level::Fast && contest.bytes() > 200 && chunk.data.len() <= 1 << 19 {
+        contest.unfiltered(Backend::Zstd(1))?;
+    }
+    Ok(())
 }
 
 pub(super) fn analyze(
@@ -45,5 +87,238 @@ pub(super) fn analyze(
     chunk: Chunk,
     options: &Options,
 ) -> Result<Vec<Candidate>> {
-    Ok(Vec::new())
+    let (mut chosen, mut out) = (Vec::new(), Vec::new());
+    encoder.encode_lossless(chunk, options, &mut chosen)?;
+    let mut contest = Contest::new(encoder, chunk, options, &mut out);
+    contest.report = Some(Vec::new());
+    contest.enter(|_, out| {
+        out.push(id::STORE);
+        out.extend_from_slice(chunk.data);
+        Ok(STORE_CYCLES * chunk.data.len() as f64)
+    })?;
+    if !chunk.data.is_empty() {
+        contest.run()?;
+        contest.native()?;
+        for backend in [Backend::Lz4, Backend::Zstd(3)] {
+            contest
+                .encoder
+                .classic
+                .choices(chunk, backend)
+                .iter()
+                .try_for_each(|choice| contest.classic(choice, backend))?;
+        }
+    }
+    let mut candidates = contest.report.unwrap_or_default();
+    candidates
+        .sort_by(|a, b| a.score.total_cmp(&b.score).then_with(|| a.pipeline.cmp(&b.pipeline)));
+    candidates.dedup_by(|a, b| a.pipeline == b.pipeline && a.bytes == b.bytes);
+    let pipeline = describe(&chosen, chunk.layout)?;
+    candidates.iter_mut().for_each(|candidate| {
+        candidate.chosen = candidate.pipeline == pipeline && candidate.bytes == chosen.len()
+    });
+    Ok(candidates)
+}
+
+impl<'a> Contest<'a> {
+    fn new(
+        encoder: &'a mut ChunkEncoder,
+        chunk: Chunk<'a>,
+        options: &'a Options,
+        out: &'a mut Vec<u8>,
+    ) -> Self {
+        Self { encoder, chunk, options, start: out.len(), out, score: f64::INFINITY, report: None }
+    }
+
+    /// The size of the best so far.
+    fn bytes(&self) -> usize {
+        match self.out.len() - self.start {
+            0 => self.chunk.data.len(),
+            len => len.min(self.chunk.data.len()),
+        }
+    }
+
+    /// Runs a pipeline, which appends its payload or nothing and returns its decoding cycles, and
+    /// keeps it if it is the best. Returns whether it gave a payload.
+    fn enter(
+        &mut self,
+        pipeline: impl FnOnce(&mut ChunkEncoder, &mut Vec<u8>) -> Result<f64>,
+    ) -> Result<bool> {
+        let end = self.out.len();
+        let decode_cycles = pipeline(self.encoder, self.out)?;
+        let bytes = self.out.len() - end;
+        let score = bytes as f64 + time_price(self.options) * decode_cycles;
+        if let (Some(report), 1..) = (&mut self.report, bytes) {
+            let pipeline = describe(&self.out[end..], self.chunk.layout)?;
+            report.push(Candidate { pipeline, bytes, decode_cycles, score, chosen: false });
+        }
+        if bytes > 0 && score < self.score {
+            self.out.drain(self.start..end);
+            self.score = score;
+        } else {
+            self.out.truncate(end);
+        }
+        Ok(bytes > 0)
+    }
+
+    /// As [`Self::enter`], for a pipeline that takes so many cycles for each byte.
+    fn enter_at<T>(
+        &mut self,
+        cycles: f64,
+        pipeline: impl FnOnce(&mut ChunkEncoder, &mut Vec<u8>) -> Result<T>,
+    ) -> Result<bool> {
+        let cycles = cycles * self.chunk.data.len() as f64;
+        self.enter(|encoder, out| pipeline(encoder, out).map(|_| cycles))
+    }
+
+    fn run(&mut self) -> Result<()> {
+        let (chunk, options) = (self.chunk, self.options);
+        let backend = match (options.codec, options.level) {
+            (Codec::Store, _) => return Ok(()),
+            (Codec::Bwt, _) => return self.bwt(),
+            (Codec::Wavelet, _) => {
+                return self
+                    .enter_at(NESTED_CYCLES, |encoder, out| {
+                        wavelet::encode_paper(encoder, chunk, out)
+                    })
+                    .map(drop);
+            }
+            (Codec::Native, _) => return self.native_with_repeats(),
+            (Codec::Lz4, _) | (Codec::Auto, Level::Fast) => Backend::Lz4,
+            (_, Level::Max) => Backend::Zstd(19),
+            _ => Backend::Zstd(3),
+        };
+        let automatic = options.codec == Codec::Auto && !options.classic.forces_filter();
+        let nested_cycles = if backend == Backend::Lz4 { LZ4_CYCLES } else { NESTED_CYCLES };
+        if automatic
+            && self.enter_at(nested_cycles, |encoder, out| {
+                texture::encode(encoder, chunk, options, out)
+            })?
+        {
+            return self.unfiltered(backend);
+        }
+        let has_parts = !options.classic.forces_filter()
+            && self.enter_at(nested_cycles, |encoder, out| {
+                parts::encode(encoder, chunk, options, out)
+            })?;
+        if automatic && chunk.is_plain_bytes && options.level == Level::Max {
+            // zstd 19 takes longer than the BWT, and seldom beats it unless zstd 3 comes close.
+            self.bwt()?;
+            return self.zstd_if_close();
+        }
+        if has_parts {
+            return Ok(());
+        }
+        if !automatic || chunk.is_plain_bytes {
+            let choice = self.encoder.classic.choose(chunk, backend, &options.classic);
+            return self.classic(&choice, backend);
+        }
+        if chunk.data.len() < SMALLEST_WORTH_CODING {
+            return Ok(());
+        }
+        self.native_with_repeats()?;
+        if options.level == Level::Max {
+            let rival = self.bytes();
+            self.enter_at(NESTED_CYCLES, |encoder, out| {
+                wavelet::encode_subbands(encoder, chunk, options, rival, out)
+            })?;
+            return self.zstd_if_close();
+        }
+        let choice = self.encoder.classic.choose(chunk, backend, &options.classic);
+        if choice.estimated_bytes < self.bytes() + self.bytes() / 16
+            && choice.estimated_bytes < chunk.data.len() * 3 / 4
+        {
+            self.classic(&choice, backend)?;
+        }
+        Ok(())
+    }
+
+    fn bwt(&mut self) -> Result<()> {
+        let data = self.chunk.data;
+        self.enter_at(BWT_CYCLES, |encoder, out| encoder.bwt.encode(data, out)).map(drop)
+    }
+
+    fn classic(&mut self, choice: &Choice, backend: Backend) -> Result<()> {
+        let (chunk, cycles) =
+            (self.chunk, if backend == Backend::Lz4 { LZ4_CYCLES } else { ZSTD_CYCLES });
+        self.enter_at(cycles, |encoder, out| encoder.classic.encode(chunk, choice, out)).map(drop)
+    }
+
+    fn unfiltered(&mut self, backend: Backend) -> Result<()> {
+        let choice = self.encoder.classic.unfiltered(self.chunk, backend);
+        self.classic(&choice, backend)
+    }
+
+    /// Tries zstd 3 without a filter and with the likeliest one, and zstd 19 where they come close.
+    fn zstd_if_close(&mut self) -> Result<()> {
+        let (chunk, settings) = (self.chunk, &self.options.classic);
+        for filtered in [false, true].into_iter().take(if chunk.is_plain_bytes { 1 } else { 2 }) {
+            let rival = self.bytes();
+            for backend in [Backend::Zstd(3), Backend::Zstd(19)] {
+                let classic = &mut self.encoder.classic;
+                let choice = if filtered {
+                    classic.choose(chunk, backend, settings)
+                } else {
+                    classic.unfiltered(chunk, backend)
+                };
+                let mut size = 0;
+                self.enter_at(ZSTD_CYCLES, |encoder, out| {
+                    let start = out.len();
+                    encoder.classic.encode(chunk, &choice, out).map(|()| size = out.len() - start)
+                })?;
+                // Level 19 gains about a quarter of what level 3 saves, and at most a quarter of its size.
+                if size.saturating_sub(size.min(chunk.data.len().saturating_sub(size)) / 4)
+                    > rival * 98 / 100
+                {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn native(&mut self) -> Result<()> {
+        let (chunk, options) = (self.chunk, self.options);
+        self.enter(|encoder, out| native::encode(encoder, chunk, options, out)).map(drop)
+    }
+
+    fn native_with_repeats(&mut self) -> Result<()> {
+        self.native()?;
+        let (chunk, options) = (self.chunk, self.options);
+        if options.level == Level::Fast || self.bytes() < 256 {
+            return Ok(());
+        }
+        let (native_bytes, native_cycles) =
+            (self.bytes() as f64, 8.0 * chunk.layout.count() as f64);
+        let thorough = options.level == Level::Max;
+        for channels in
+            [chunk.layout.channels(), 1].into_iter().take(chunk.layout.channels().min(2))
+        {
+            let records = (chunk.layout.count() / channels) as f64;
+            let literal_bits = 8.0 * native_bytes / records;
+            let saving = self.encoder.finder.probe(
+                chunk.data,
+                channels * chunk.layout.element.size(),
+                literal_bits,
+            );
+            let saved_already = 1.0 - self.bytes() as f64 / native_bytes;
+            if saving < if thorough { 0.002 } else { 0.04 + saved_already } {
+                continue;
+            }
+            // New records cost more once the easy ones are gone, by an amount that only a trial shows.
+            for &factor in if thorough { &[1.0, 1.4, 2.0, 0.75][..] } else { &[1.2] } {
+                self.enter(|encoder, out| {
+                    let new = repeats::encode(
+                        encoder,
+                        chunk,
+                        channels,
+                        literal_bits * factor,
+                        options,
+                        out,
+                    )?;
+                    Ok(records * repeats::RECORD_CYCLES + new * native_cycles)
+                })?;
+            }
+        }
+        Ok(())
+    }
 }

@@ -1,0 +1,83 @@
+//! Records that occurred before become distances; the new ones are coded as an array of their own.
+
+use super::wire::{Input, put_varint};
+use super::{Chunk, ChunkDecoder, ChunkEncoder, Layout, describe_nested, id};
+use crate::{ElementType, Error, Options, Result};
+use floatpress_predict::repeats::expand;
+
+/// The cycles for each record, beside those of the new records.
+pub(super) const RECORD_CYCLES: f64 = 11.0;
+
+/// The shape of `count` records of `channels` elements.
+fn records(count: usize, channels: usize) -> Vec<usize> {
+    if channels == 1 { vec![count] } else { vec![count, channels] }
+}
+
+/// Appends a payload, ID included, for records of `channels` elements of which a new one costs
+/// about `literal_bits`. Returns the share of the records that are new.
+pub(super) fn encode(
+    encoder: &mut ChunkEncoder,
+    chunk: Chunk,
+    channels: usize,
+    literal_bits: f64,
+    options: &Options,
+    out: &mut Vec<u8>,
+) -> Result<f64> {
+    let (element, size) = (chunk.layout.element, channels * chunk.layout.element.size());
+    let (mut codes, mut literals) = (Vec::new(), encoder.buffers.take());
+    literals.clear();
+    encoder.finder.find(chunk.data, size, literal_bits, &mut codes, &mut literals);
+    let new = literals.len() / size;
+    out.push(id::REPEATS);
+    put_varint(out, channels as u64);
+    put_varint(out, new as u64);
+    encoder.put_side_array(bytemuck::cast_slice(&codes), ElementType::U32, options, out)?;
+    encoder.encode_side(Chunk::array(&literals, element, &records(new, channels)), options, out)?;
+    encoder.buffers.give(literals);
+    Ok(new as f64 / codes.len() as f64)
+}
+
+/// The elements in a record, and the number of new records.
+fn read_counts(input: &mut Input, layout: Layout) -> Result<(usize, usize)> {
+    let channels = input.count(layout.count())?;
+    if channels == 0 || !layout.count().is_multiple_of(channels) {
+        return Err(Error::damaged("repeated records do not fit their chunk"));
+    }
+    Ok((channels, input.count(layout.count() / channels)?))
+}
+
+pub(super) fn decode(
+    decoder: &mut ChunkDecoder,
+    body: &[u8],
+    layout: Layout,
+    out: &mut [u8],
+) -> Result<()> {
+    let mut input = Input::new(body);
+    let (channels, new) = read_counts(&mut input, layout)?;
+    let (count, size) = (layout.count() / channels, channels * layout.element.size());
+    let mut scratch = std::mem::take(&mut decoder.codes);
+    let codes = scratch.take::<u32>(count);
+    decoder.decode(
+        input.block()?,
+        Layout { element: ElementType::U32, shape: &[count] },
+        bytemuck::cast_slice_mut(codes),
+    )?;
+    decoder.decode(
+        input.rest(),
+        Layout { shape: &records(new, channels), ..layout },
+        &mut out[(count - new) * size..],
+    )?;
+    expand(codes, size, new, out).map_err(Error::damaged)?;
+    decoder.codes = scratch;
+    Ok(())
+}
+
+pub(super) fn describe(body: &[u8], layout: Layout, depth: usize) -> Result<String> {
+    let mut input = Input::new(body);
+    let (channels, new) = read_counts(&mut input, layout)?;
+    input.block()?;
+    Ok(format!(
+        "repeats, {}",
+        describe_nested(input.rest(), Layout { shape: &records(new, channels), ..layout }, depth)?
+    ))
+}
