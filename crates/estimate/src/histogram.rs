@@ -1,6 +1,6 @@
 //! Byte counts and their entropy.
 
-use floatpress_simd::{Simd, VECTOR_BYTES, Vector, dispatch, log2};
+use floatpress_simd::log2;
 
 /// How often each byte value occurs.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,13 +22,13 @@ impl Histogram {
 
     /// Counts `bytes` too.
     pub fn add(&mut self, bytes: &[u8]) {
-        // Below this, clearing and summing the kernel's tables costs more than they save.
+        // Below this, clearing and summing the tables of `count` costs more than they save.
         const SHORT: usize = 512;
         if bytes.len() < SHORT {
             return bytes.iter().for_each(|&byte| self.0[usize::from(byte)] += 1);
         }
         for block in bytes.chunks(1 << 30) {
-            dispatch!(|simd| count(simd, block, &mut self.0));
+            count(block, &mut self.0);
         }
     }
 
@@ -69,22 +69,17 @@ fn weighted_log2(count: u64) -> f64 {
     if count < 2 { 0.0 } else { count as f64 * log2(count as f64) }
 }
 
-/// An increment must wait for the last one of the same counter. So neighbouring bytes go to
-/// separate tables, and a vector of equal bytes is counted at once.
-#[inline(always)]
-fn count<S: Simd>(simd: S, bytes: &[u8], counts: &mut [u64; 256]) {
+/// An increment must wait for the last one of the same counter, so neighbouring bytes go to
+/// separate tables. Vectors do not help: testing them for runs costs more than it saves.
+fn count(bytes: &[u8], counts: &mut [u64; 256]) {
     // The padding keeps equal counters of two tables from lying a whole page apart.
     let mut tables = [[0u32; 256 + 16]; 8];
-    let (vectors, rest) = bytes.as_chunks::<VECTOR_BYTES>();
-    for vector in vectors {
-        if (simd.of_bytes(*vector) ^ simd.splat(vector[0])).is_zero() {
-            counts[usize::from(vector[0])] += VECTOR_BYTES as u64;
-            continue;
-        }
-        for word in vector.as_chunks::<8>().0 {
-            for (table, &byte) in tables.iter_mut().zip(word) {
-                let counter = &mut table[usize::from(byte)];
-                *counter = counter.wrapping_add(1);
+    let (blocks, rest) = bytes.as_chunks::<32>();
+    for block in blocks {
+        for (index, &word) in block.as_chunks().0.iter().enumerate() {
+            let word = u32::from_le_bytes(word);
+            for byte in 0..4 {
+                tables[index % 2 * 4 + byte][usize::from((word >> (8 * byte)) as u8)] += 1;
             }
         }
     }
@@ -99,19 +94,16 @@ fn count<S: Simd>(simd: S, bytes: &[u8], counts: &mut [u64; 256]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use floatpress_simd::Tier;
 
     #[test]
-    fn every_tier_counts_like_a_plain_loop() {
+    fn it_counts_like_a_plain_loop() {
         let mut random = fastrand::Rng::with_seed(1);
         let runs = (0..200).flat_map(|_| vec![random.u8(..); 1 << random.u32(..8)]);
         let bytes: Vec<u8> = runs.collect();
         for len in (0..3).chain(500..580).chain([bytes.len()]) {
             let mut expected = [0; 256];
             bytes[..len].iter().for_each(|&byte| expected[usize::from(byte)] += 1);
-            for tier in Tier::available() {
-                assert_eq!(tier.scope(|| Histogram::of(&bytes[..len])).counts(), &expected);
-            }
+            assert_eq!(Histogram::of(&bytes[..len]).counts(), &expected);
         }
     }
 

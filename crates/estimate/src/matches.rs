@@ -7,16 +7,22 @@ const SLOT_BITS: u32 = 15;
 const SLOTS: usize = 1 << SLOT_BITS;
 /// Positions whose slots are worked out together.
 const BATCH: usize = 8 * VECTOR_BYTES;
+/// Positions that look at the table before any of them writes to it.
+const GROUP: usize = 4;
+
+/// Any `u16` is a valid index, which saves a check. The upper half is never touched.
+type Table = [u16; 1 << 16];
 
 /// Counts the positions whose next three bytes were seen shortly before: a measure of how much
 /// an LZ coder will find. Keep one to count many inputs without allocating.
 ///
 /// Each position's three bytes are hashed to one of 2^15 slots. They match if the slot holds them
-/// already, and then take it over.
+/// already, and then take it over. As in the published crate, four positions look before any of
+/// them writes, so that none waits for another.
 #[derive(Clone)]
 pub struct MatchCounter {
-    /// Two of the three bytes. With the slot they determine the third, so half a table will do.
-    slots: Box<[u16; SLOTS]>,
+    /// Two of the three bytes. With the slot they determine the third, which halves the memory in use.
+    slots: Box<Table>,
 }
 
 impl Default for MatchCounter {
@@ -34,7 +40,7 @@ impl std::fmt::Debug for MatchCounter {
 impl MatchCounter {
     /// The number of matches in `bytes`. Earlier calls have no effect on it.
     pub fn count(&mut self, bytes: &[u8]) -> usize {
-        self.slots.fill(0);
+        self.slots[..SLOTS].fill(0);
         // These slots would otherwise seem to hold three bytes that start with two zeros.
         for third in 0..256 {
             self.slots[slot_of(third << 16)] = 1;
@@ -58,26 +64,45 @@ fn slots_of<S: Simd>(simd: S, bytes: &[u8]) -> S::V {
 }
 
 #[inline(always)]
-fn count<S: Simd>(simd: S, mut bytes: &[u8], slots: &mut [u16; SLOTS]) -> usize {
+fn count<S: Simd>(simd: S, mut bytes: &[u8], table: &mut Table) -> usize {
     let mut matches = 0;
-    let mut visit = |slot: usize, pair: [u8; 2]| {
-        let pair = u16::from_le_bytes(pair);
-        matches += usize::from(std::mem::replace(&mut slots[slot % SLOTS], pair) == pair);
-    };
-    let (mut even, mut odd) = ([0u16; BATCH / 2], [0u16; BATCH / 2]);
+    let mut slots = [0u16; BATCH];
     while let Some(batch) = bytes.first_chunk::<{ BATCH + 2 }>() {
         for at in (0..BATCH).step_by(VECTOR_BYTES) {
-            slots_of(simd, &batch[at..]).store(&mut even[at / 2..]);
-            slots_of(simd, &batch[at + 1..]).store(&mut odd[at / 2..]);
+            let [low, high] =
+                slots_of(simd, &batch[at..]).zip::<u16>(slots_of(simd, &batch[at + 1..]));
+            low.store(&mut slots[at..]);
+            high.store(&mut slots[at + VECTOR_BYTES / 2..]);
         }
-        for at in 0..BATCH / 2 {
-            visit(even[at].into(), [batch[2 * at], batch[2 * at + 1]]);
-            visit(odd[at].into(), [batch[2 * at + 1], batch[2 * at + 2]]);
+        // Reading the slots back from memory is faster than picking them out of registers.
+        let slots = std::hint::black_box(&slots);
+        for pair in 0..BATCH / (2 * GROUP) {
+            for at in [2 * pair * GROUP, (2 * pair + 1) * GROUP] {
+                matches += visit(&slots[at..at + GROUP], &batch[at..], table);
+            }
         }
         bytes = &bytes[BATCH..];
     }
-    for three in bytes.windows(3) {
-        visit(slot_of(u32::from_le_bytes([three[0], three[1], three[2], 0])), [three[0], three[1]]);
+    let positions = bytes.len().saturating_sub(2);
+    for (slot, three) in slots.iter_mut().zip(bytes.windows(3)) {
+        *slot = slot_of(u32::from_le_bytes([three[0], three[1], three[2], 0])) as u16;
+    }
+    let groups = slots[..positions].chunks(GROUP).enumerate();
+    matches
+        + groups.map(|(group, slots)| visit(slots, &bytes[group * GROUP..], table)).sum::<usize>()
+}
+
+/// The matches among one group of positions, which start at `bytes` and have these slots.
+#[inline(always)]
+fn visit(slots: &[u16], bytes: &[u8], table: &mut Table) -> usize {
+    let mut entries = [(0, 0); GROUP];
+    let mut matches = 0;
+    for (at, (entry, &slot)) in entries.iter_mut().zip(slots).enumerate() {
+        *entry = (usize::from(slot), u16::from_le_bytes([bytes[at], bytes[at + 1]]));
+        matches += usize::from(table[entry.0] == entry.1);
+    }
+    for &(slot, pair) in &entries[..slots.len()] {
+        table[slot] = pair;
     }
     matches
 }
@@ -90,7 +115,12 @@ mod tests {
     fn plain_count(bytes: &[u8]) -> usize {
         let mut slots = vec![None; SLOTS];
         let threes = bytes.windows(3).map(|b| u32::from_le_bytes([b[0], b[1], b[2], 0]));
-        threes.filter(|&three| slots[slot_of(three)].replace(three) == Some(three)).count()
+        let mut matches = 0;
+        for group in threes.collect::<Vec<_>>().chunks(GROUP) {
+            matches += group.iter().filter(|&&three| slots[slot_of(three)] == Some(three)).count();
+            group.iter().for_each(|&three| slots[slot_of(three)] = Some(three));
+        }
+        matches
     }
 
     #[test]
