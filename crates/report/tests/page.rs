@@ -1,0 +1,38 @@
+//! Pages keep names as text and survive any figures.
+
+use floatpress_report::{Page, Picture, Plot, Table};
+
+#[test]
+fn names_stay_text_everywhere() {
+    let name = "<script>&\x1b[2J";
+    let mut table = Table::new(name, [name]);
+    table.row([name]);
+    let mut page = Page::new(name);
+    page.heading(name);
+    page.paragraph(name);
+    page.table(&table);
+    page.plot(&Plot::new(name, name, name).point(name, 1.0, 2.0));
+    page.picture(&Picture::new(name, 2, vec![1.0, 2.0]));
+    let html = page.html();
+    assert_eq!(html.matches(r"&lt;script&gt;&amp;\u{1b}[2J").count(), 12);
+    assert!(!html.contains("<script") && !table.to_string().contains('\x1b'));
+}
+
+#[test]
+fn odd_figures_are_left_out() {
+    for values in [vec![], vec![0.0], vec![5.0, 5.0], vec![f64::NAN, -1.0, f64::INFINITY, 1e30]] {
+        let plot = Plot::new("", "", "").line("", values.iter().map(|&v| (v, v))).pareto_front();
+        let mut page = Page::new("");
+        page.plot(&plot);
+        page.plot(&plot.log_x().log_y());
+        page.picture(&Picture::new("", 0, values));
+        assert!(!page.html().contains("NaN") && !page.html().contains("inf"));
+    }
+}
+
+#[test]
+fn tables_print_aligned() {
+    let mut table = Table::new("T", ["file", "n"]);
+    table.row(["a", "1234"]);
+    assert_eq!(table.to_string(), "T\n\n| file |    n |\n| ---- | ---- |\n| a    | 1234 |\n");
+}
