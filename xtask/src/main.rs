@@ -1,3 +1,32 @@
-//! Project tasks.
+//! Project tasks, run as `cargo xtask TASK`.
+#![allow(dead_code)]
 
-fn main() {}
+mod bench;
+mod figures;
+mod input;
+mod peers;
+mod suites;
+mod synthetic;
+mod timing;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Run the benchmarks; print their tables and write results.tsv and report.html.
+    Bench(bench::Arguments),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Task::parse() {
+        Task::Bench(arguments) => bench::run(&arguments),
+    };
+    if let Err(error) = outcome {
+        eprintln!("xtask: {error:#}");
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
+}
