@@ -18,7 +18,7 @@ struct Guesses {
 impl Guesses {
     fn new(block_len: usize) -> Self {
         let bits = (block_len / 16).max(256).ilog2();
-        Self { positions: vec![0; 1 << bits], shift: 64 - bits }
+        Self { positions: vec![0; 1 << bits], shift: 60 - bits }
     }
 
     /// Records the position that follows `before`, and returns the one that it displaces, or 0.
@@ -28,7 +28,12 @@ impl Guesses {
         let Some(&context) = before.last_chunk::<CONTEXT>() else { return 0 };
         let context = u128::from_le_bytes(context);
         let hash = (context as u64).wrapping_mul(MIX).wrapping_add((context >> 64) as u64);
-        let slot = (hash.wrapping_mul(MIX) >> self.shift) as usize;
+        let hash = hash.wrapping_mul(MIX);
+        // One context in 16 is enough to find a long repeat, and spares most of the cache misses.
+        if hash >> 60 != 0 {
+            return 0;
+        }
+        let slot = (hash >> self.shift) as usize;
         std::mem::replace(&mut self.positions[slot], before.len() as u32) as usize
     }
 }
@@ -40,7 +45,7 @@ pub(super) fn reduce(block: &[u8], escape: u8, out: &mut Vec<u8>) {
     let (mut at, mut copied) = (0, 0);
     while at < block.len() {
         let source = guesses.exchange(&block[..at]);
-        let len = match_len(&block[source..], &block[at..], source > 0);
+        let len = if source == 0 { 0 } else { match_len(&block[source..], &block[at..]) };
         if len > 0 || block[at] == escape {
             out.extend_from_slice(&block[copied..at]);
             out.push(escape);
@@ -57,15 +62,15 @@ pub(super) fn reduce(block: &[u8], escape: u8, out: &mut Vec<u8>) {
     out.extend_from_slice(&block[copied..]);
 }
 
-/// The length of the common start, or 0 if it is too short or there is no guess.
+/// The length of the common start, or 0 if it is too short.
 #[cfg(feature = "forward")]
 #[inline(always)]
-fn match_len(source: &[u8], target: &[u8], is_guess: bool) -> usize {
+fn match_len(source: &[u8], target: &[u8]) -> usize {
     let (Some(start), Some(wanted)) = (source.get(..MIN_MATCH), target.get(..MIN_MATCH)) else {
         return 0;
     };
     // The far end rules out nearly every guess at once.
-    if start.last_chunk::<8>() != wanted.last_chunk::<8>() || !is_guess || start != wanted {
+    if start.last_chunk::<8>() != wanted.last_chunk::<8>() || start != wanted {
         return 0;
     }
     source.iter().zip(target).take_while(|(source, target)| source == target).count()

@@ -37,7 +37,7 @@ impl Default for Inverse {
     fn default() -> Self {
         Self {
             step: None,
-            streams: walk::MAX_STREAMS,
+            streams: 32,
             threads: 1,
             huge_pages: true,
             table: Pages::default(),
@@ -57,7 +57,7 @@ impl Inverse {
         Self { step: Some(step), ..self }
     }
 
-    /// Walks at most this many segments at once on each thread: 1 to 64, and 64 by default.
+    /// Walks at most this many segments at once on each thread: 1 to 64, and 32 by default.
     pub fn streams(self, streams: usize) -> Self {
         Self { streams: streams.clamp(1, walk::MAX_STREAMS), ..self }
     }
@@ -121,14 +121,17 @@ impl Inverse {
 const CACHED_LEN: usize = 1 << 19;
 /// With fewer streams, the walk takes so long that pairs pay on any data.
 const MANY_STREAMS: usize = 16;
+/// With many streams, only a table far larger than the cache makes up for building pairs.
+const LARGE_LEN: usize = 1 << 23;
 
 /// Steps of four are never chosen: their tables exceed 10 bytes per block byte.
 fn choose_step(column: &[u8], streams: usize) -> Step {
-    if column.len() >= CACHED_LEN && (streams < MANY_STREAMS || is_compressible(column)) {
-        Step::Two
+    let pairs_pay = if streams < MANY_STREAMS {
+        column.len() >= CACHED_LEN
     } else {
-        Step::One
-    }
+        column.len() >= LARGE_LEN && is_compressible(column)
+    };
+    if pairs_pay { Step::Two } else { Step::One }
 }
 
 /// Whether an eighth of a sample repeats the byte before. If so, pairs are built within cache.
@@ -153,4 +156,27 @@ fn run_on_threads(threads: usize, work: &(dyn Fn() + Sync)) {
         }
         work();
     });
+}
+
+/// A prefetch retires at once, so more misses are in flight than loads alone would allow.
+#[inline(always)]
+#[allow(unsafe_code)]
+fn prefetch(table: &[u8], at: usize) {
+    let _address = table.as_ptr().wrapping_add(at);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has SSE, and a prefetch neither reads nor faults at any address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
+    }
+}
+
+#[test]
+fn the_step_follows_length_streams_and_compressibility() {
+    let (runs, mut noise) = (vec![0; LARGE_LEN], vec![0; LARGE_LEN]);
+    fastrand::Rng::with_seed(1).fill(&mut noise);
+    assert_eq!(choose_step(&runs, 32), Step::Two);
+    assert_eq!(choose_step(&runs[1..], 32), Step::One);
+    assert_eq!(choose_step(&noise, 32), Step::One);
+    assert_eq!(choose_step(&noise, 8), Step::Two);
+    assert_eq!(choose_step(&noise[..100], 1), Step::One);
 }

@@ -4,13 +4,14 @@
 //! visit next, in `INDEX` bytes, and then the text that the step passes over, in text order.
 //! Every index is in range whatever the block holds, so a walk cannot leave the table.
 
-use super::share;
+use super::{prefetch, share};
 use crate::histogram::count_bytes;
 use crate::pages::Pages;
 use crate::{Error, Result};
 
 /// Lets the last entry be read as a `u64`.
 const SLACK: usize = 8;
+const BATCH: usize = 1024;
 
 pub(super) fn allocate(
     pages: &mut Pages,
@@ -107,12 +108,25 @@ impl<'a> Column<'a> {
             }
             *second = counters;
         }
-        for (entry, &byte) in part.chunks_exact_mut(INDEX + 2).zip(&bytes[start..]) {
-            let row = advance(&mut rows, byte);
-            let before = bytes[index_of(row, mark) as usize];
-            let counters = &mut second_rows[usize::from(byte)];
-            let next = if row == mark { 0 } else { index_of(advance(counters, before), mark) };
-            write::<INDEX>(entry, next, u32::from(before) | u32::from(byte) << 8);
+        // In two passes over a batch, so that no counter's address waits for another counter.
+        let mut firsts = [(0, false); BATCH];
+        for (entries, batch) in
+            part.chunks_mut(BATCH * (INDEX + 2)).zip(bytes[start..].chunks(BATCH))
+        {
+            let batch = &batch[..entries.len() / (INDEX + 2)];
+            for (first, &byte) in firsts.iter_mut().zip(batch) {
+                let row = advance(&mut rows, byte);
+                prefetch(bytes, row as usize + 64);
+                *first = (bytes[index_of(row, mark) as usize], row == mark);
+            }
+            let steps = batch.iter().zip(&firsts);
+            for (entry, (&byte, &(before, is_mark))) in
+                entries.chunks_exact_mut(INDEX + 2).zip(steps)
+            {
+                let counters = &mut second_rows[usize::from(byte)];
+                let next = if is_mark { 0 } else { index_of(advance(counters, before), mark) };
+                write::<INDEX>(entry, next, u32::from(before) | u32::from(byte) << 8);
+            }
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Follows the table from the end of each segment back to its start.
 
-use super::share;
 use super::table::{index_of, read};
+use super::{prefetch, share};
 
 pub(super) const MAX_STREAMS: usize = 64;
 
@@ -55,17 +55,5 @@ fn walk<const INDEX: usize, const STEP: usize>(
             end.copy_from_slice(&tile[TILE - end.len()..]);
             *segment = rest;
         }
-    }
-}
-
-/// A prefetch retires at once, so more misses are in flight than loads alone would allow.
-#[inline(always)]
-#[allow(unsafe_code)]
-fn prefetch(table: &[u8], at: usize) {
-    let _address = table.as_ptr().wrapping_add(at);
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 has SSE, and a prefetch neither reads nor faults at any address.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
     }
 }
