@@ -58,7 +58,7 @@ pub(super) fn encode(
     }
     // Cuts lose the matches between sections, which no sample shows, so the whole is tried too.
     let mut wins = true;
-    if sections.len() > 1 && !options.classic.forces_filter() {
+    if sections.len() > 1 {
         let backend = match (options.codec, options.level) {
             (Codec::Lz4, _) | (Codec::Auto, Level::Fast) => Backend::Lz4,
             _ => Backend::Zstd(3),
