@@ -79,6 +79,21 @@ impl Array {
         }
     }
 
+    /// Makes records of a `u8` array whose last axis `fields` cover. Fields of one type are just
+    /// channels of that type.
+    pub(crate) fn with_fields(mut self, fields: Vec<Field>) -> Self {
+        self.type_name = Some("record".into());
+        let kind = |field: &Field| (field.element, field.big_endian);
+        match (fields.first().map(kind), self.shape.last_mut()) {
+            (Some(first), Some(width)) if fields.iter().all(|field| kind(field) == first) => {
+                (self.element, self.big_endian) = first;
+                *width /= self.element.size() as u64;
+            }
+            _ => self.fields = fields,
+        }
+        self
+    }
+
     /// Its size in the file, saturating at `u64::MAX`, which no scanned array reaches.
     pub fn byte_len(&self) -> u64 {
         let width = if self.packed_24 { 3 } else { self.element.size() as u64 };

@@ -27,6 +27,9 @@ impl From<String> for Fault {
     }
 }
 
+/// Bytes to write over those at an offset.
+pub(crate) type Patch = (u64, Vec<u8>);
+
 pub(crate) trait ReadSeek: Read + Seek {}
 impl<T: Read + Seek> ReadSeek for T {}
 
@@ -66,6 +69,20 @@ impl<'a> Source<'a> {
         Ok(bytes)
     }
 
+    /// Passes `count` bytes to `visit`, a mebibyte at a time.
+    pub(crate) fn stream(
+        &mut self,
+        offset: u64,
+        count: u64,
+        visit: &mut dyn FnMut(&[u8]),
+    ) -> Result<(), Fault> {
+        const PIECE: u64 = 1 << 20;
+        for done in (0..count).step_by(PIECE as usize) {
+            visit(&self.read(offset + done, PIECE.min(count - done))?);
+        }
+        Ok(())
+    }
+
     /// Reads `count` bytes, or as many as there are.
     pub(crate) fn read_up_to(&mut self, offset: u64, count: u64) -> Result<Vec<u8>, Fault> {
         let offset = offset.min(self.readable);
@@ -76,4 +93,10 @@ impl<'a> Source<'a> {
 /// The little-endian integer in up to eight bytes.
 pub(crate) fn little_endian(bytes: &[u8]) -> u64 {
     bytes.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
+}
+
+/// The integer in up to eight bytes of either order.
+pub(crate) fn integer(bytes: &[u8], big_endian: bool) -> u64 {
+    let value = little_endian(bytes);
+    if big_endian { value.swap_bytes() >> (64 - 8 * bytes.len()) } else { value }
 }

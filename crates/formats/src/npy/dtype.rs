@@ -75,14 +75,7 @@ fn record(members: &[Literal]) -> Option<Array> {
             fields.push(Field { name: name.clone(), offset, element, count, big_endian });
         }
     }
-    let type_name = Some("record".into());
-    let first = fields.first()?;
-    let (element, big_endian) = (first.element, first.big_endian);
-    if fields.iter().all(|field| (field.element, field.big_endian) == (element, big_endian)) {
-        let shape = vec![width / element.size() as u64];
-        return Some(Array { big_endian, type_name, ..Array::new("", 0, element, shape) });
-    }
-    Some(Array { fields, type_name, ..Array::new("", 0, U8, vec![width]) })
+    Some(Array::new("", 0, U8, vec![width]).with_fields(fields))
 }
 
 /// The description of `array`'s items, and how many of its last axes they take up.

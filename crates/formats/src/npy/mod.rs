@@ -7,7 +7,7 @@ use crate::source::{Fault, Source, little_endian};
 use crate::{Array, Format};
 use literal::Literal;
 
-pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
+const MAGIC: &[u8] = b"\x93NUMPY";
 
 /// NumPy's own default limit is 10,000 bytes; wide records need more.
 const MAX_HEADER_BYTES: u64 = 1 << 20;
@@ -24,6 +24,9 @@ pub(crate) const FORMAT: Format = Format {
 /// The array of the .npy file that starts at `start`.
 pub(crate) fn parse_at(source: &mut Source, start: u64, name: &str) -> Result<Array, Fault> {
     let lead = source.read(start, 12)?;
+    if !lead.starts_with(MAGIC) {
+        return Err("it has no .npy header".into());
+    }
     let lead_bytes = match lead[6] {
         1 => 10,
         2 | 3 => 12,

@@ -1,0 +1,88 @@
+//! SEG-2 seismic records (Pullan, 1990), in either byte order.
+
+use crate::ElementType::*;
+use crate::source::{Fault, Source, integer};
+use crate::{Array, Format, Layout};
+
+const FILE_ID: u64 = 0x3A55;
+const TRACE_ID: u64 = 0x4422;
+/// The fixed part of the file's descriptor, and of each trace's.
+const FIXED_BYTES: usize = 32;
+
+pub(crate) const FORMAT: Format =
+    Format { name: "SEG-2", recognise: |start| file_order(start).is_some(), parse };
+
+/// Whether a file that starts so is big-endian. Text can start with the two-byte ID as well, so
+/// the size of the string terminator must be right too.
+fn file_order(start: &[u8]) -> Option<bool> {
+    order(start, FILE_ID).filter(|_| matches!(start[8], 1 | 2))
+}
+
+fn order(block: &[u8], id: u64) -> Option<bool> {
+    let block = block.get(..FIXED_BYTES)?;
+    [false, true].into_iter().find(|&big_endian| integer(&block[..2], big_endian) == id)
+}
+
+fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
+    let header = source.read(0, 8)?;
+    let big_endian = header[0] == 0x3A;
+    let pointers = source.read(FIXED_BYTES as u64, 4 * integer(&header[6..], big_endian))?;
+    for (number, pointer) in (1..).zip(pointers.chunks(4)) {
+        let start = integer(pointer, big_endian);
+        let trace = source.read(start, FIXED_BYTES as u64)?;
+        if order(&trace, TRACE_ID) != Some(big_endian) {
+            return Err(format!("trace {number} has no descriptor").into());
+        }
+        let samples = integer(&trace[8..12], big_endian);
+        let (element, shape, type_name) = match trace[12] {
+            1 => (I16, vec![samples], None),
+            2 => (I32, vec![samples], None),
+            // A word of four exponents, then four mantissas.
+            3 => (I16, vec![samples / 4, 5], Some("seg-d-20-bit".into())),
+            4 => (F32, vec![samples], None),
+            5 => (F64, vec![samples], None),
+            code => return Err(format!("trace {number} has unknown sample format {code}").into()),
+        };
+        let offset = start + integer(&trace[2..4], big_endian);
+        let array = Array::new(format!("trace{number}"), offset, element, shape);
+        layout.arrays.push(Array { big_endian, type_name, ..array });
+    }
+    Ok(())
+}
+
+/// The header strings, such as `SAMPLE_INTERVAL 0.001`, in the plain bytes before a SEG-2 trace.
+///
+/// The bytes before the first trace give the file's strings and then that trace's. Any other
+/// bytes give none. Control characters become spaces.
+pub fn seg2_strings(plain: &[u8]) -> Vec<String> {
+    let Some(big_endian) = file_order(plain) else { return trace_strings(plain) };
+    let field =
+        |at: usize, bytes| plain.get(at..at + bytes).map_or(0, |b| integer(b, big_endian) as usize);
+    let (file, trace) = plain.split_at(field(FIXED_BYTES, 4).min(plain.len()));
+    let mut all = strings(file.get(FIXED_BYTES + field(4, 2)..).unwrap_or_default(), big_endian);
+    all.extend(trace_strings(trace));
+    all
+}
+
+fn trace_strings(plain: &[u8]) -> Vec<String> {
+    // The descriptor is the last thing before the samples, but padding may precede it.
+    let descriptor = |start: usize| {
+        let block = &plain[start..];
+        let big_endian = order(block, TRACE_ID)?;
+        let fits = integer(&block[2..4], big_endian) == block.len() as u64;
+        fits.then(|| strings(&block[FIXED_BYTES..], big_endian))
+    };
+    (plain.len().saturating_sub(0xFFFF)..plain.len()).find_map(descriptor).unwrap_or_default()
+}
+
+/// Each string follows the 16-bit distance to the next; a distance of zero ends the list.
+fn strings(mut list: &[u8], big_endian: bool) -> Vec<String> {
+    let mut strings = Vec::new();
+    while let Some(entry) =
+        list.get(..2).and_then(|size| list.get(2..integer(size, big_endian) as usize))
+    {
+        strings.push(String::from_utf8_lossy(entry).replace(char::is_control, " ").trim().into());
+        list = &list[2 + entry.len()..];
+    }
+    strings
+}

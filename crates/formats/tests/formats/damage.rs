@@ -1,0 +1,55 @@
+//! No damage makes a scan panic or break the promises of its layout.
+
+use std::io::Cursor;
+
+use floatpress_formats::*;
+
+use crate::fixtures::*;
+
+fn check(file: &[u8]) {
+    for (layout, length) in [(scan_bytes(file), file.len() as u64), (scan_prefix(file), u64::MAX)] {
+        let mut end = 0;
+        for array in &layout.arrays {
+            assert!(end <= array.offset && array.range().end <= length);
+            end = array.range().end;
+            let covered: u64 = array.fields.iter().map(|f| f.count * f.element.size() as u64).sum();
+            assert!(array.fields.is_empty() || array.shape.last() == Some(&covered));
+            npy_header(array);
+        }
+        assert!(!layout.notice.unwrap_or_default().contains(char::is_control));
+    }
+    seg2_strings(file);
+    let mut repaired = Cursor::new(file.to_vec());
+    repair_checksums(&mut repaired).unwrap();
+    assert_eq!(repaired.get_ref().len(), file.len());
+}
+
+#[test]
+fn every_prefix_and_random_changes() {
+    let records = npy(1, "[('a', '>f8'), ('b', [('c', '<U2')], (2,))]", true, "(1, 2)", 48);
+    let files = [
+        zip(&[("a.npy", 0, &records)], false),
+        zip(&[("a.npy", 0, &records)], true),
+        records,
+        safetensors(r#"{"a":{"dtype":"C64","shape":[2,1],"data_offsets":[0,16]}}"#, 16),
+        wav(b"RF64", 1, true, 2, 3),
+        seg2(true),
+        fits(),
+        [sbm_header(ElementType::F32, [2, 2, 1], 1).unwrap(), vec![7; 16]].concat(),
+    ];
+    let mut rng = fastrand::Rng::with_seed(1);
+    for file in files {
+        (0..file.len()).step_by(file.len() / 1000 + 1).for_each(|end| check(&file[..end]));
+        let targets: Vec<_> = (0..file.len()).filter(|&at| !b" \xE7".contains(&file[at])).collect();
+        for _ in 0..2000 {
+            let mut damaged = file.clone();
+            for _ in 0..rng.u8(1..4) {
+                let byte = [0, 255, b'9', rng.u8(..)][rng.usize(..4)];
+                let run = [1, 1, 4, 8, 19][rng.usize(..5)];
+                let start = targets[rng.usize(..targets.len())];
+                damaged[start..].iter_mut().take(run).for_each(|target| *target = byte);
+            }
+            check(&damaged);
+        }
+    }
+}

@@ -1,0 +1,233 @@
+//! Every reader, on generated files and on the corpus.
+
+mod damage;
+mod fixtures;
+
+use std::io::Cursor;
+
+use fixtures::*;
+use floatpress_formats::ElementType::*;
+use floatpress_formats::*;
+
+/// The arrays of a file that is read without a notice, a line for each.
+fn arrays(file: &[u8]) -> Vec<String> {
+    let layout = scan(&mut Cursor::new(file)).unwrap();
+    assert_eq!(layout.notice, None);
+    let line = |array: &Array| {
+        let mut line = format!("{} {:?}{:?}", array.name, array.element, array.shape);
+        let flags =
+            [(array.big_endian, " big"), (array.fortran_order, " F"), (array.packed_24, " 24")];
+        line.extend(flags.iter().filter(|flag| flag.0).map(|flag| flag.1));
+        line.extend(array.type_name.iter().map(|name| format!(" {name}")));
+        line.extend(
+            array
+                .fields
+                .iter()
+                .map(|f| format!(" {}@{}:{}{:?}", f.name, f.offset, f.count, f.element)),
+        );
+        line
+    };
+    layout.arrays.iter().map(line).collect()
+}
+
+/// The fixtures fill their arrays, and nothing beside them, with one byte.
+fn assert_ranges_hold(file: &[u8], byte: u8) {
+    for array in scan_bytes(file).arrays {
+        let range = array.offset as usize..array.range().end as usize;
+        assert!(file[range.clone()].iter().all(|&b| b == byte) && file[range.start - 1] != byte);
+    }
+}
+
+fn notice(file: &[u8]) -> String {
+    scan_bytes(file).notice.unwrap()
+}
+
+#[test]
+fn npy_types_and_orders() {
+    let nested =
+        "[(('title', 'é'), '>f8'), ('p', [('x', '<i2'), ('y', '|u1', (3,))]), ('', '|V3')]";
+    for (version, descr, fortran, shape, bytes, expected) in [
+        (1, "'<f4'", false, "(2, 3)", 24, "data F32[2, 3]"),
+        (2, "'>i2'", true, "(2L, 3L)", 12, "data I16[3, 2] big F"),
+        (3, "'<f8'", false, "()", 8, "data F64[]"),
+        (1, "'|b1'", false, "(0, 5)", 0, "data U8[0, 5] bool"),
+        (1, "'<c8'", true, "(3, 4)", 96, "data F32[4, 3, 2] F complex64"),
+        (1, "'<M8[ns]'", false, "(2,)", 16, "data I64[2] datetime64[ns]"),
+        (1, "'<U3'", false, "(2,)", 24, "data U32[2, 3] U3"),
+        (1, "[('x', '<f4'), ('y', '<f4', (2,))]", false, "(2,)", 24, "data F32[2, 3] record"),
+        (
+            3,
+            nested,
+            false,
+            "(2,)",
+            32,
+            "data U8[2, 16] record é@0:1F64 p.x@8:1I16 p.y@10:3U8 @13:3U8",
+        ),
+    ] {
+        let file = npy(version, descr, fortran, shape, bytes);
+        assert_eq!(arrays(&file), [expected]);
+        let array = &scan_bytes(&file).arrays[0];
+        assert_eq!(array.range().end, file.len() as u64);
+        assert_eq!(scan_prefix(&file[..file.len() - bytes]).arrays[0], *array);
+        if descr.starts_with('\'') {
+            let header = npy_header(array);
+            assert_eq!(header.len() % 64, 0);
+            assert_eq!(arrays(&[header, vec![0; bytes]].concat()), [expected]);
+        }
+    }
+}
+
+#[test]
+fn npy_that_cannot_be_used_says_why() {
+    assert!(notice(&npy(1, "'|O'", false, "(2,)", 16)).contains("Python objects"));
+    assert!(notice(&npy(1, "'<f4'", false, "(2,)", 7)).contains("past the end"));
+    assert!(
+        notice(&npy(1, "'<f8'", false, "(4294967296, 4294967296)", 8)).contains("past the end")
+    );
+    assert!(notice(&npy(2, &"[".repeat(100_000), false, "()", 0)).contains("malformed"));
+    assert!(notice(&npy(4, "'<f4'", false, "()", 4)).contains("version 4"));
+    assert_eq!(scan_bytes(b"U: is how SEG-2 starts, but this is only text."), Layout::default());
+}
+
+#[test]
+fn npz_members_and_their_crcs() {
+    let member = npy(1, "'<i4'", false, "(5,)", 20);
+    let mut changed = member.clone();
+    *changed.last_mut().unwrap() = 9;
+    for streamed in [false, true] {
+        let archive = |last| {
+            zip(&[("a.npy", 0, &member), ("read.me", 0, b"x"), ("a.npy", 0, last)], streamed)
+        };
+        let mut file = archive(&member);
+        assert_eq!(arrays(&file), ["a I32[5]", "a#1 I32[5]"]);
+        assert_ranges_hold(&file, 7);
+        let end = scan_bytes(&file).arrays[1].range().end as usize;
+        file[end - 1] = 9;
+        assert!(has_checksums(&file[..16]));
+        repair_checksums(&mut Cursor::new(&mut file)).unwrap();
+        assert_eq!(file, archive(&changed));
+        assert!(scan_prefix(&file).notice.unwrap().contains("pipe"));
+    }
+    let mixed = zip(&[("a.npy", 8, b"deflated"), ("b.npy", 0, &member)], false);
+    assert!(notice(&mixed).contains("'a' is already compressed"));
+    assert_eq!(scan_bytes(&mixed).arrays.len(), 1);
+}
+
+#[test]
+fn thousands_of_tensors_come_in_file_order() {
+    let entry = |i| {
+        format!(
+            r#""t{i}":{{"dtype":"BF16","shape":[2],"data_offsets":[{},{}]}},"#,
+            4 * i,
+            4 * i + 4
+        )
+    };
+    let table: String = (0..5000).map(entry).collect();
+    let file = safetensors(&format!(r#"{{{table}"__metadata__":{{"a":"b"}}}}"#), 20_000);
+    assert_eq!(arrays(&file), (0..5000).map(|i| format!("t{i} Bf16[2]")).collect::<Vec<_>>());
+    assert_eq!(scan_bytes(&file).arrays[4999].range().end, file.len() as u64);
+}
+
+#[test]
+fn overlapping_tensors_are_refused_on_one_line() {
+    let entry = r#"{"dtype":"U8","shape":[4],"data_offsets":[0,4]}"#;
+    let file = safetensors(&format!(r#"{{"a":{entry},"b\n":{entry}}}"#), 4);
+    assert_eq!(notice(&file), "safetensors data kept as plain bytes: array 'b' overlaps another");
+}
+
+#[test]
+fn wav_sample_types() {
+    for (file, expected) in [
+        (wav(b"RIFF", 1, false, 1, 1), "data U8[10]"),
+        (wav(b"RIFX", 1, false, 2, 2), "data I16[10, 2] big"),
+        (wav(b"RIFF", 1, true, 6, 3), "data I32[10, 6] 24"),
+        (wav(b"RF64", 1, false, 2, 4), "data I32[10, 2]"),
+        (wav(b"RIFF", 3, true, 1, 4), "data F32[10]"),
+        (wav(b"RIFF", 3, false, 1, 8), "data F64[10]"),
+    ] {
+        assert_eq!(arrays(&file), [expected]);
+        assert_ranges_hold(&file, 7);
+    }
+    let file = wav(b"RIFF", 1, false, 2, 2);
+    assert_eq!(arrays(&file[..file.len() - 13]), ["data I16[9, 2]"]);
+    assert!(notice(&wav(b"RIFF", 0x55, false, 2, 1)).contains("already compressed"));
+}
+
+#[test]
+fn seg2_traces_and_strings() {
+    let expected = [
+        "trace1 I16[8]",
+        "trace2 I32[8]",
+        "trace3 I16[2, 5] seg-d-20-bit",
+        "trace4 F32[8]",
+        "trace5 F64[8]",
+    ];
+    assert_eq!(arrays(&seg2(false)), expected);
+    for big_endian in [false, true] {
+        let file = seg2(big_endian);
+        assert_ranges_hold(&file, 7);
+        let traces = scan_bytes(&file).arrays;
+        assert_eq!(traces[4].big_endian, big_endian);
+        assert_eq!(seg2_strings(&file[..traces[0].offset as usize]), ["UNITS M", "STACK 1"]);
+        assert_eq!(
+            seg2_strings(&file[traces[0].range().end as usize..traces[1].offset as usize]),
+            ["STACK 2"]
+        );
+    }
+}
+
+#[test]
+fn fits_units() {
+    let table = "hdu1 U8[3, 14] record time@0:1F64 @8:2I16 @12:2U8";
+    assert_eq!(arrays(&fits()), ["hdu0 I16[3, 4] big", table, "A/B F32[5] big"]);
+    assert_ranges_hold(&fits(), 0xE7);
+    let groups = "SIMPLE=T,BITPIX=-32,NAXIS=2,NAXIS1=0,NAXIS2=3,GROUPS=T,PCOUNT=2,GCOUNT=4";
+    assert_eq!(arrays(&fits_unit(groups, 80)), ["hdu0 F32[4, 5] big"]);
+    let tiles = fits_unit("XTENSION='BINTABLE',BITPIX=8,NAXIS=2,NAXIS1=8,NAXIS2=1,ZIMAGE=T", 8);
+    assert!(
+        notice(&[fits_unit("SIMPLE=T,BITPIX=8,NAXIS=0", 0), tiles].concat()).contains("compressed")
+    );
+}
+
+#[test]
+fn a_repaired_fits_unit_sums_to_minus_zero() {
+    let mut file = fits();
+    repair_checksums(&mut Cursor::new(&mut file)).unwrap();
+    let sum = |bytes: &[u8]| {
+        let words = bytes.chunks(4).map(|word| u32::from_be_bytes(word.try_into().unwrap()));
+        words.map(u64::from).sum::<u64>() % 0xFFFF_FFFF
+    };
+    assert_eq!(sum(&file[..5760]), 0);
+    assert!(file[480..].starts_with(format!("DATASUM = '{}'", sum(&file[2880..5760])).as_bytes()));
+    assert_eq!(file[2880..], fits()[2880..]);
+}
+
+#[test]
+fn sbm_is_written_as_documented_and_read_back() {
+    let header = sbm_header(F16, [3, 2, 1], 4).unwrap();
+    assert_eq!(
+        header,
+        b"SBM\x01\x03\0\0\0\0\0\0\0\x02\0\0\0\0\0\0\0\x01\0\0\0\0\0\0\0\x04\0\x02\x02"
+    );
+    assert_eq!(arrays(&[header, vec![7; 48]].concat()), ["data F16[2, 3, 4]"]);
+    assert_eq!(
+        arrays(&[sbm_header(I8, [3, 2, 5], 1).unwrap(), vec![7; 30]].concat()),
+        ["data I8[5, 2, 3]"]
+    );
+    assert_eq!(sbm_header(F64, [1; 3], 1), None);
+}
+
+#[test]
+fn corpus_files_are_mostly_arrays() {
+    let Some(corpus) = std::env::var_os("FLOATPRESS_CORPUS") else {
+        return eprintln!("skipped: FLOATPRESS_CORPUS is not set");
+    };
+    for entry in std::fs::read_dir(std::path::Path::new(&corpus).join("files")).unwrap() {
+        let file = std::fs::read(entry.unwrap().path()).unwrap();
+        let found: u64 = scan_bytes(&file).arrays.iter().map(Array::byte_len).sum();
+        assert!(found as usize > file.len() * 8 / 10, "{:?}", arrays(&file));
+        let mut repaired = file.clone();
+        repair_checksums(&mut Cursor::new(&mut repaired)).unwrap();
+        assert!(repaired == file);
+    }
+}
