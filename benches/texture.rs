@@ -1,3 +1,47 @@
-//! Kernel benchmarks.
+//! The texture splits and their inverses.
 
-fn main() {}
+use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use floatpress_texture::bc7::{self, Step};
+use floatpress_texture::{Format, colours, join, split};
+
+const BYTES: usize = 1 << 20;
+
+fn kernels(criterion: &mut Criterion) {
+    let mut rng = fastrand::Rng::with_seed(1);
+    // Few distinct values in the endpoints, so that BC7 groups are worth separating.
+    let byte = |at: usize| match at % 16 {
+        0 => 1 << rng.u8(..8),
+        1..8 => rng.u8(..) & 0x41,
+        _ => rng.u8(..),
+    };
+    let blocks: Vec<u8> = (0..BYTES).map(byte).collect();
+    let (mut out, mut components) = (vec![0; BYTES], vec![0; BYTES / 2 * 3]);
+    let mut group = criterion.benchmark_group("texture");
+    group.throughput(Throughput::Bytes(BYTES as u64));
+    group.bench_function("memcpy", |b| {
+        b.iter(|| std::hint::black_box(&mut out).copy_from_slice(&blocks))
+    });
+    for format in [Format::Bc1, Format::Bc3] {
+        group.bench_function(format!("split {format:?}"), |b| {
+            b.iter(|| split(format, &blocks, &mut out))
+        });
+        group.bench_function(format!("join {format:?}"), |b| {
+            b.iter(|| join(format, &blocks, &mut out))
+        });
+    }
+    group
+        .bench_function("unpack colours", |b| b.iter(|| colours::unpack(&blocks, &mut components)));
+    group.bench_function("pack colours", |b| b.iter(|| colours::pack(&components, &mut out)));
+    let (mut planes, mut scratch) = (Vec::new(), Vec::new());
+    group.bench_function("split Bc7", |b| {
+        b.iter(|| bc7::split(&blocks, Step::Subtract, &mut planes))
+    });
+    let plan = bc7::split(&blocks, Step::Subtract, &mut planes).unwrap();
+    group.bench_function("join Bc7", |b| {
+        b.iter(|| bc7::join(&plan, &planes, &mut scratch, &mut out))
+    });
+    group.finish();
+}
+
+criterion_group!(benches, kernels);
+criterion_main!(benches);

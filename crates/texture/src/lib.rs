@@ -1,1 +1,28 @@
-//! Reversible splits and rate-distortion optimisation for BC1 to BC7 textures.
+#![doc = include_str!("../README.md")]
+
+pub mod bc7;
+pub mod colours;
+mod fields;
+mod format;
+pub mod rdo;
+
+pub use fields::{join, split};
+pub use format::{Field, Format};
+
+/// Why blocks or planes were refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The buffers do not hold the same whole number of blocks.
+    #[error("the lengths do not match a whole number of texture blocks")]
+    Length,
+    /// A BC7 plan or mode sequence that no split gives.
+    #[error("a BC7 plan or mode sequence is invalid")]
+    Plan,
+    /// Only BC1 and BC7 can trade quality for size.
+    #[error("lambda applies to BC1 and BC7 textures only")]
+    Unsupported,
+    /// A lambda that is negative, infinite or NaN.
+    #[error("lambda must be a finite number, zero or more")]
+    Lambda,
+}

@@ -1,0 +1,64 @@
+//! Finding the surfaces of .dds files.
+
+use floatpress_formats::{ElementType, scan_bytes, scan_prefix};
+
+const DXT1: u32 = u32::from_le_bytes(*b"DXT1");
+const DX10: u32 = u32::from_le_bytes(*b"DX10");
+
+/// A square texture of `length` bytes with further header words at these offsets.
+fn file(side: u32, code: u32, words: &[(usize, u32)], length: usize) -> Vec<u8> {
+    let mut file = vec![0; length];
+    file[..4].copy_from_slice(b"DDS ");
+    for &(at, word) in [(4, 124), (12, side), (16, side), (80, 4), (84, code)].iter().chain(words) {
+        file[at..at + 4].copy_from_slice(&word.to_le_bytes());
+    }
+    file
+}
+
+/// The names and shapes of the arrays, which must reach the end of the file.
+fn surfaces(file: &[u8]) -> Vec<String> {
+    let arrays = scan_bytes(file).arrays;
+    assert_eq!(arrays.last().unwrap().range().end, file.len() as u64);
+    let describe = |a: &floatpress_formats::Array| {
+        format!("{} {} {:?}", a.name, a.type_name.as_deref().unwrap_or("pixels"), a.shape)
+    };
+    arrays.iter().map(describe).collect()
+}
+
+#[test]
+fn small_mip_levels_share_an_array() {
+    let file = file(128, DXT1, &[(28, 8)], 128 + 8 * (1024 + 343));
+    assert_eq!(surfaces(&file), ["mip0 bc1 [32, 32, 8]", "mip1+ bc1 [1, 343, 8]"]);
+}
+
+#[test]
+fn cubes_arrays_and_volumes_are_found() {
+    assert_eq!(surfaces(&file(5, DXT1, &[(112, 0xFE00)], 128 + 192)), ["mip0 bc1 [6, 2, 2, 8]"]);
+    let cubes = file(128, DX10, &[(28, 2), (128, 98), (136, 4), (140, 2)], 148 + 12 * 16 * 1280);
+    assert_eq!(
+        surfaces(&cubes)[22..],
+        ["layer11/mip0 bc7 [32, 32, 16]", "layer11/mip1+ bc7 [1, 256, 16]"]
+    );
+    let volume = file(2, DX10, &[(24, 3), (128, 10), (132, 4)], 148 + 96);
+    assert_eq!(surfaces(&volume), ["mip0 pixels [3, 2, 2, 4]"]);
+    assert_eq!(scan_bytes(&volume).arrays[0].element, ElementType::F16);
+    let rgb = file(3, 0, &[(80, 0x40), (88, 24)], 128 + 27);
+    assert_eq!(surfaces(&rgb), ["mip0 pixels [3, 3, 3]"]);
+}
+
+#[test]
+fn a_short_or_lying_file_stays_plain() {
+    let whole = file(8, DX10, &[(28, 2), (128, 71), (132, 4)], 148 + 40);
+    assert_eq!(surfaces(&whole), ["mip0+ bc1 [1, 5, 8]"]);
+    let mut bad: Vec<Vec<u8>> = (4..whole.len()).map(|length| whole[..length].to_vec()).collect();
+    for lies in [&[12][..], &[16], &[24], &[28], &[128], &[140], &[12, 16, 24, 140]] {
+        let mut file = whole.clone();
+        lies.iter().for_each(|&at| file[at..at + 4].fill(0xFF));
+        assert!(scan_prefix(&file).arrays.len() <= 2);
+        bad.push(file);
+    }
+    for file in bad {
+        let layout = scan_bytes(&file);
+        assert!(layout.arrays.is_empty() && layout.notice.is_some());
+    }
+}

@@ -1,0 +1,90 @@
+//! The block formats and their byte-aligned fields.
+
+/// A format that stores 4x4 pixels in a block of 8 or 16 bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// Colour with optional one-bit alpha (DXT1).
+    Bc1,
+    /// Colour and four-bit alpha (DXT3).
+    Bc2,
+    /// Colour and interpolated alpha (DXT5).
+    Bc3,
+    /// One channel.
+    Bc4,
+    /// Two channels.
+    Bc5,
+    /// Colour and alpha in eight layouts.
+    Bc7,
+}
+
+/// A run of whole bytes in a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Field {
+    /// Two RGB565 endpoints.
+    Colours,
+    /// Two 8-bit endpoints of one channel.
+    Levels,
+    /// This many bytes of indices, or of other bits that are not an image.
+    Bits(usize),
+}
+
+impl Field {
+    /// Its size in a block.
+    pub fn bytes(self) -> usize {
+        match self {
+            Self::Colours => 4,
+            Self::Levels => 2,
+            Self::Bits(bytes) => bytes,
+        }
+    }
+}
+
+impl Format {
+    /// Every format.
+    pub const ALL: &[Self] = &[Self::Bc1, Self::Bc2, Self::Bc3, Self::Bc4, Self::Bc5, Self::Bc7];
+
+    /// The format called `bc1`, `bc2` and so on.
+    pub fn from_name(name: &str) -> Option<Self> {
+        match name.as_bytes() {
+            [b'b', b'c', digit] => Self::from_number(digit.wrapping_sub(b'0')),
+            _ => None,
+        }
+    }
+
+    /// The inverse of [`Self::number`].
+    pub fn from_number(number: u8) -> Option<Self> {
+        Self::ALL.iter().copied().find(|format| format.number() == number)
+    }
+
+    /// The digit in its name.
+    pub fn number(self) -> u8 {
+        match self {
+            Self::Bc1 => 1,
+            Self::Bc2 => 2,
+            Self::Bc3 => 3,
+            Self::Bc4 => 4,
+            Self::Bc5 => 5,
+            Self::Bc7 => 7,
+        }
+    }
+
+    /// The size of a block.
+    pub fn block_bytes(self) -> usize {
+        self.fields().iter().map(|field| field.bytes()).sum()
+    }
+
+    /// The fields of a block, in order. BC7 has no fixed ones: see [`crate::bc7`].
+    pub fn fields(self) -> &'static [Field] {
+        use Field::{Bits, Colours, Levels};
+        match self {
+            Self::Bc1 => &[Colours, Bits(4)],
+            Self::Bc2 => &[Bits(8), Colours, Bits(4)],
+            Self::Bc3 => &[Levels, Bits(6), Colours, Bits(4)],
+            Self::Bc4 => &[Levels, Bits(6)],
+            Self::Bc5 => &[Levels, Bits(6), Levels, Bits(6)],
+            Self::Bc7 => &[Bits(16)],
+        }
+    }
+}
