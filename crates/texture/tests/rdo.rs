@@ -56,7 +56,7 @@ fn lambda_zero_changes_nothing() {
 fn rate_falls_while_alpha_survives_and_the_report_is_true() {
     for format in [Format::Bc1, Format::Bc7] {
         let before = pixels(format, &texture(format));
-        let mut last_rate = u32::MAX;
+        let mut rates = Vec::<u32>::new();
         for lambda in [0.0, 10.0, 50.0, 1e9] {
             let (blocks, report) = optimize(format, lambda, Metric::Squared);
             let errors: Vec<u8> =
@@ -64,10 +64,9 @@ fn rate_falls_while_alpha_survives_and_the_report_is_true() {
             assert!(errors.chunks(4).all(|pixel| pixel[3] == 0));
             assert_eq!(report.squared_error, errors.iter().map(|&e| u64::from(e).pow(2)).sum());
             assert_eq!(Some(&report.max_error), errors.iter().max());
-            let rate = report.block_bits.iter().map(|&bits| u32::from(bits)).sum();
-            assert!(rate < last_rate, "{format:?} at {lambda}");
-            last_rate = rate;
+            rates.push(report.block_bits.iter().map(|&bits| u32::from(bits)).sum());
         }
+        assert!(rates.is_sorted_by(|a, b| a >= b) && rates[3] < rates[0] / 4, "{rates:?}");
     }
 }
 
