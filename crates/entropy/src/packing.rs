@@ -71,10 +71,12 @@ fn pack_group<S: Simd, W: Word>(simd: S, group: &[W; GROUP], out: &mut [u8]) -> 
     if W::BITS == 16 {
         let pairs = simd.load(group).mul_add_pairs_i16(simd.splat(1u32 << (16 + width) | 1));
         let fours = pairs & simd.splat(0xFFFF_FFFFu64) | pairs.shr::<u64>(32).shl::<u64>(2 * width);
-        for (half, [low, high]) in fours.to_array::<[[u64; 2]; 2]>().into_iter().enumerate() {
-            let eight = u128::from(low) | u128::from(high) << ((4 * width) & 63);
-            out[half * width as usize..][..16].copy_from_slice(&eight.to_le_bytes());
-        }
+        let upper = fours.slide_in_halves::<8>(simd.zero());
+        let low = fours | upper.shl::<u64>(4 * width);
+        let high = upper.shr::<u64>(1).shr::<u64>(63 - 4 * width);
+        let eights = low.zip_in_halves::<u64>(high)[0];
+        eights.store_low(out);
+        eights.store_high(&mut out[width as usize..]);
         return width;
     }
     let mut writer = Writer::new(out);

@@ -30,6 +30,10 @@ macro_rules! by_size {
 const START_BITS: f64 = 3.0;
 const CARRY_BITS: f64 = 0.7;
 
+fn each_saves(literal_bits: f64) -> f64 {
+    literal_bits - CARRY_BITS.min(literal_bits * 0.5)
+}
+
 /// Matches are measured up to this many records; a longer one is simply carried on.
 const LONG_ENOUGH: usize = 32;
 
@@ -111,13 +115,16 @@ impl Finder {
     }
 
     /// From samples, about the share of their bits that [`Self::find`] would save the records.
-    pub fn probe(&mut self, records: &[u8], size: usize, literal_bits: f64) -> f64 {
-        const WINDOW: usize = 1024;
-        const ANCHOR_STRIDE: usize = 61;
+    /// One that equals the record `period` before it does not count, as prediction handles those.
+    pub fn probe(&mut self, records: &[u8], size: usize, period: usize, literal_bits: f64) -> f64 {
+        const WINDOW: usize = 768;
+        const ANCHOR_STRIDE: usize = 127;
         let count = (records.len() / size).min(u32::MAX as usize - 1);
-        let stride = (count / 8).max(16 * WINDOW);
+        let stride = (count / 6).max(32 * WINDOW);
         self.clear(count / ANCHOR_STRIDE + 2 * WINDOW);
         let (mut codes, mut anchor, mut saved) = (Vec::new(), 0, 0.0);
+        let record = |at: usize| &records[at * size..][..size];
+        let (mut flat, each) = (0, each_saves(literal_bits));
         for start in ((stride.min(count) - WINDOW.min(count)) / 2..count).step_by(stride) {
             // Anchors let a window find long repeats of anything before it.
             while anchor < start {
@@ -138,11 +145,18 @@ impl Finder {
                     &mut codes
                 )
             );
+            let window = (start..count.min(start + WINDOW)).rev().zip(codes.iter().rev());
+            flat += window
+                .filter(|&(at, &code)| {
+                    code > 0 && at >= period && record(at) == record(at - period)
+                })
+                .count();
         }
         // Telling new records from repeats is not free either.
         let new = codes.iter().filter(|&&code| code == 0).count().max(1) as f64;
         let total = codes.len().max(1) as f64;
-        (saved - new * log2(total / new)) / (total * literal_bits.max(0.01))
+        (saved - flat as f64 * each - new * log2((total - flat as f64).max(new) / new))
+            / (total * literal_bits.max(0.01))
     }
 
     fn clear(&mut self, entries: usize) {
@@ -177,7 +191,7 @@ impl Finder {
     ) -> f64 {
         let records = Records::<N> { bytes, any_size: size };
         let (mut last, mut covered_to, mut saved) = (0, 0, 0.0);
-        let each = literal_bits - CARRY_BITS.min(literal_bits * 0.5);
+        let each = each_saves(literal_bits);
         for at in range {
             let candidates = self.remember(records.hashes(at), at);
             if at < covered_to {

@@ -43,6 +43,31 @@ macro_rules! avx2 {
     };
 }
 
+/// Defines functions that are one instruction each, out of the optimiser's sight. It rewrites the
+/// intrinsics for these into longer sequences, at twice the time for some kernels.
+macro_rules! verbatim {
+    ($($instruction:ident),*) => {$(
+        #[inline]
+        #[target_feature(enable = "avx2")]
+        fn $instruction(a: __m256i, b: __m256i) -> __m256i {
+            let result;
+            // SAFETY: the instruction is AVX2, and touches only the registers named.
+            unsafe {
+                std::arch::asm!(
+                    concat!(stringify!($instruction), " {}, {}, {}"),
+                    lateout(ymm_reg) result,
+                    in(ymm_reg) a,
+                    in(ymm_reg) b,
+                    options(pure, nomem, nostack, preserves_flags),
+                );
+            }
+            result
+        }
+    )*};
+}
+
+verbatim!(vpmulhuw, vpshufb, vpunpcklwd, vpunpckhwd, vpunpckldq, vpunpckhdq);
+
 /// Picks the expression for the width of `L`: 8, 16, 32 or 64 bits.
 macro_rules! by_width {
     ($byte:expr, $short:expr, $int:expr, $long:expr $(,)?) => {
@@ -278,7 +303,7 @@ impl Vector for Ymm {
 
     #[inline(always)]
     fn mul_high_u16(self, other: Self) -> Self {
-        Self(avx2!(_mm256_mulhi_epu16(self.0, other.0)))
+        Self(avx2!(vpmulhuw(self.0, other.0)))
     }
 
     #[inline(always)]
@@ -396,8 +421,8 @@ impl Vector for Ymm {
         let (a, b) = (self.0, other.0);
         let [low, high] = by_width!(
             [_mm256_unpacklo_epi8(a, b), _mm256_unpackhi_epi8(a, b)],
-            [_mm256_unpacklo_epi16(a, b), _mm256_unpackhi_epi16(a, b)],
-            [_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b)],
+            [vpunpcklwd(a, b), vpunpckhwd(a, b)],
+            [vpunpckldq(a, b), vpunpckhdq(a, b)],
             [_mm256_unpacklo_epi64(a, b), _mm256_unpackhi_epi64(a, b)],
         );
         [Self(low), Self(high)]
@@ -463,7 +488,7 @@ impl Vector for Ymm {
 
     #[inline(always)]
     fn shuffle_bytes(self, indices: Self) -> Self {
-        Self(avx2!(_mm256_shuffle_epi8(self.0, indices.0)))
+        Self(avx2!(vpshufb(self.0, indices.0)))
     }
 
     #[inline(always)]

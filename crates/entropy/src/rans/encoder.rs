@@ -11,8 +11,8 @@ use floatpress_simd::lanes::{LANES, Layout, Tap, Window};
 use floatpress_simd::{Buffer, Simd, Vector, Word, dispatch};
 
 /// What contexts add to the decoding time of a value, and what each table adds, in cycles.
-const CONTEXT_CYCLES: f64 = 0.9;
-const TABLE_CYCLES: f64 = 0.03;
+const CONTEXT_CYCLES: f64 = 1.5;
+const TABLE_CYCLES: f64 = 0.06;
 
 /// What each bin adds to the decoding time of a value, in cycles.
 const BIN_CYCLES: f64 = 0.01;
@@ -152,7 +152,7 @@ impl Encoder {
         let counts = &mut self.cell_counts;
         counts.clear();
         counts.resize(cells.cell(largest) + 2, 0);
-        let stride = if plane.thorough { 1 } else { (plane.live.len() / 768) | 1 };
+        let stride = if plane.thorough { 1 } else { (plane.live.len() / 384) | 1 };
         for (step, &live) in values.chunks_exact(LANES).zip(plane.live).step_by(stride) {
             step.iter().for_each(|value| counts[cells.cell(value.to_u64()) + 1] += 1);
             counts[1] -= live.count_zeros();
@@ -165,7 +165,7 @@ impl Encoder {
         let tables = (plane.layout.count() / 4000).clamp(1, 8) as f64;
         let time = f64::from(total) * BIN_CYCLES * plane.bits_per_cycle;
         let price = 2.0 + (2.0 + 5.0 * tables) / stride as f64 + time;
-        let per_octave = if plane.thorough { 8 } else { 4 };
+        let per_octave = if plane.thorough { 8 } else { 2 };
         Chooser { cells, cumulative: counts, largest, bits: W::BITS, price, per_octave }
             .choose(&mut self.bins);
 
@@ -234,10 +234,12 @@ impl Encoder {
         }
         let cap = (self.bins.len() - 1) as u8;
         let guides: &[u8] = if plane.guide.is_empty() { &[0] } else { &[0, 24, 64, 128] };
-        let mut best =
-            Recipe { neighbours, memory: 176, guide: guides[guides.len().min(2) - 1], cap };
-        let steps = if plane.thorough { plane.live.len() } else { plane.live.len() / 8 };
-        if steps >= 64 {
+        // A signal has neighbours on one side only, so it must remember for longer.
+        let memory = if neighbours.len() > 2 { 160 } else { 216 };
+        let mut best = Recipe { neighbours, memory, guide: guides[guides.len().min(2) - 1], cap };
+        let steps =
+            if plane.thorough { plane.live.len() } else { (plane.live.len() / 24).min(512) };
+        if steps >= if plane.thorough { 64 } else { 256 } {
             let mut least = self.trial(plane, &best.model(), steps).bits;
             let mut attempt = |best: &mut Recipe, change: &dyn Fn(&mut Recipe)| {
                 let mut recipe = best.clone();
@@ -254,9 +256,9 @@ impl Encoder {
                 better
             };
             let ladders: [&[u8]; 2] = if plane.thorough {
-                [&[128, 80, 32, 0], &[208, 228, 242, 250]]
+                [&[120, 80, 32, 0], &[200, 228, 242, 250]]
             } else {
-                [&[96], &[228]]
+                [&[96], &[232]]
             };
             for ladder in ladders {
                 let climbed = ladder

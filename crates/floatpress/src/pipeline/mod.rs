@@ -10,6 +10,8 @@ mod native;
 mod parts;
 mod plan;
 mod repeats;
+#[cfg(test)]
+mod tests;
 mod texture;
 mod wavelet;
 mod wire;

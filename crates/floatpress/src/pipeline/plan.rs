@@ -37,7 +37,7 @@ const SMALLEST_WORTH_CODING: usize = 24;
 pub(super) fn time_price(options: &Options) -> f64 {
     options.time_price.unwrap_or(match options.level {
         Level::Fast => 0.02,
-        Level::Default => 0.001,
+        Level::Default => 0.006,
         Level::Max => 0.00005,
     })
 }
@@ -76,7 +76,10 @@ pub(super) fn encode_side(
     }
     let mut contest = Contest::new(encoder, chunk, options, out);
     contest.native()?;
-    if options.level != Level::Fast && contest.bytes() > 200 && chunk.data.len() <= 1 << 19 {
+    if options.level != Level::Fast
+        && contest.bytes() > 200
+        && (options.level == Level::Max || chunk.data.len() <= 1 << 17)
+    {
         contest.unfiltered(Backend::Zstd(1))?;
     }
     Ok(())
@@ -224,7 +227,8 @@ impl<'a> Contest<'a> {
             return self.zstd_if_close();
         }
         let choice = self.encoder.classic.choose(chunk, backend, &options.classic);
-        if choice.estimated_bytes < self.bytes() + self.bytes() / 16
+        if choice.estimated_bytes
+            < self.bytes() - self.bytes() / if backend == Backend::Lz4 { 4 } else { 32 }
             && choice.estimated_bytes < chunk.data.len() * 3 / 4
         {
             self.classic(&choice, backend)?;
@@ -295,13 +299,11 @@ impl<'a> Contest<'a> {
         {
             let records = (chunk.layout.count() / channels) as f64;
             let literal_bits = 8.0 * native_bytes / records;
-            let saving = self.encoder.finder.probe(
-                chunk.data,
-                channels * chunk.layout.element.size(),
-                literal_bits,
-            );
+            let (size, period) =
+                (channels * chunk.layout.element.size(), chunk.layout.channels() / channels);
+            let saving = self.encoder.finder.probe(chunk.data, size, period, literal_bits);
             let saved_already = 1.0 - self.bytes() as f64 / native_bytes;
-            if saving < if thorough { 0.002 } else { 0.04 + saved_already } {
+            if saving < if thorough { 0.002 } else { 0.08 + 2.0 * saved_already } {
                 continue;
             }
             // New records cost more once the easy ones are gone, by an amount that only a trial shows.

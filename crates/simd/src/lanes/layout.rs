@@ -74,8 +74,7 @@ impl Layout {
     pub fn wavefront(count: usize, width: usize, lanes: usize) -> Option<Self> {
         const GAP: usize = 2;
         let (rows, period) = (count.div_ceil(width.max(1)), width.saturating_add(2 * GAP));
-        let bands = rows.div_ceil(lanes.min(period / 2).max(1));
-        let lanes = rows.div_ceil(bands.max(1));
+        let lanes = lanes.min(period / 2).min(rows);
         // Loading across lanes stalls while the step that stored them is in flight, so a wider skew is faster.
         Self::new(count, width, lanes, (period / lanes.max(1)).min(4), GAP)
     }

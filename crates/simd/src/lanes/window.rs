@@ -132,6 +132,12 @@ impl<W: Word> Cursor<'_, W> {
                 self.delayed_at = 0;
             }
             let mut i = 0;
+            if self.margin == per_vector && self.lanes == LANES {
+                // The usual case needs no load of what was just stored.
+                vectors[LANES / per_vector - 1].store(&mut self.delayed[newest..]);
+                simd.load(&self.delayed[self.delayed_at..]).store(step);
+                i = self.margin;
+            }
             while i < self.margin {
                 simd.load(&step[self.lanes + i..]).store(&mut self.delayed[newest + i..]);
                 simd.load(&self.delayed[self.delayed_at + i..]).store(&mut step[i..]);

@@ -52,7 +52,8 @@ pub(super) fn choose<E: Word>(
     integers: &mut [E],
     trial: &mut [E],
 ) -> Mapped {
-    if values[1..] == values[..values.len() - 1] {
+    let bytes: &[u8] = bytemuck::cast_slice(values);
+    if bytes[size_of::<E>()..] == bytes[..bytes.len() - size_of::<E>()] {
         return Mapped {
             plane: Plane::new(Source::Constant(values[0].to_u64())),
             range: [0; 2],
@@ -141,16 +142,20 @@ pub(super) fn choose<E: Word>(
 /// Whether scattered values collide often enough to show few distinct ones in a wide range.
 fn ranks_may_pay<E: Word>(values: &[E], rival: &Mapped, effort: Effort) -> bool {
     let span = rival.range[1].abs_diff(rival.range[0]) as f64;
-    if effort.thorough() || E::BITS == 16 {
+    if effort.thorough() {
         return span > 2.0;
     }
-    let mut sample: Vec<E> = values.iter().step_by((values.len() / 2048) | 1).copied().collect();
+    let mut sample: Vec<E> = values.iter().step_by((values.len() / 1536) | 1).copied().collect();
     let size = sample.len() as f64;
     sample.sort_unstable();
     sample.dedup();
     // Among d equally likely values, a sample of n has about n² / 2d collisions.
     let distinct = size * size / (2.0 * (size - sample.len() as f64) + 1.0);
-    distinct < values.len() as f64 / 3.0 && span > 64.0
+    // Ranks close the gaps between values, so there must be some among the closest pairs.
+    let adjacent =
+        sample.windows(2).filter(|pair| pair[1].minus(pair[0]).to_u64() == 1).count() as f64;
+    let dense = E::BITS == 16 && adjacent > 0.5 * sample.len() as f64;
+    distinct < values.len() as f64 / 3.0 && span > 64.0 && !dense
 }
 
 /// A common value that lies far outside all others, such as NaN or 1e20.
@@ -208,7 +213,9 @@ fn apply<E: Word>(
             map.invert(&mut back[..values.len()]);
             &back[..values.len()]
         };
-        if (map.is_total() || back == values) && fill.is_none_or(|fill| !values.contains(&fill)) {
+        let fits = map.is_total()
+            || bytemuck::cast_slice::<E, u8>(back) == bytemuck::cast_slice::<E, u8>(values);
+        if fits && fill.is_none_or(|fill| !values.contains(&fill)) {
             continue;
         }
         for (i, (&value, &back)) in values.iter().zip(back).enumerate() {
@@ -239,7 +246,7 @@ fn estimate<E: Word>(
         grid,
         &planes,
         &plane.holes.runs,
-        if effort.thorough() { 16_384 } else { (integers.len() / 64).clamp(256, 2048) },
+        if effort.thorough() { 16_384 } else { (integers.len() / 128).clamp(256, 1024) },
     );
     let simple = [Fixed::Delta, Fixed::Median.on(&grid).map_or(Fixed::Delta2, |_| Fixed::Median)];
     let predictors = simple

@@ -69,7 +69,7 @@ impl Encoder {
         }
         let taps: Vec<_> = shortlists.iter().flatten().flat_map(Predictor::taps).collect();
         self.lanes.reset::<W>(layout, &taps, planes.len(), layout.steps());
-        let neighbours: Vec<_> = (CONTEXT.iter().take(if effort.thorough() { 6 } else { 4 }))
+        let neighbours: Vec<_> = (CONTEXT.iter().take(if effort.thorough() { 6 } else { 3 }))
             .filter_map(|&(place, weight)| Some((grid.tap(place)?, weight)))
             .collect();
 
@@ -122,7 +122,7 @@ fn shortlist<W: Word>(
     effort: Effort,
 ) -> Vec<Predictor> {
     let count = grid.layout().count();
-    let size = if effort.thorough() { 32_768 } else { (count / 48).clamp(256, 4096) };
+    let size = if effort.thorough() { 32_768 } else { (count / 64).clamp(256, 3072) };
     let own = &values[values.len() - count..];
     let may_float =
         matches!(plane.source, Source::Map(Map::Ordered(0))) && plane.offset == 0 && W::BITS > 16;

@@ -1,0 +1,151 @@
+//! The planner and the native pipelines on generated chunks.
+
+use super::{Chunk, ChunkDecoder, ChunkEncoder, describe};
+use crate::{Codec, ElementType, Level, Options};
+use floatpress_simd::Tier;
+use half::{bf16, f16};
+
+const LEVELS: [Level; 3] = [Level::Fast, Level::Default, Level::Max];
+
+fn options(codec: Codec, level: Level) -> Options {
+    let mut options = Options::default();
+    (options.codec, options.level) = (codec, level);
+    options
+}
+
+fn elements(element: ElementType, count: usize, mut value: impl FnMut(usize) -> f64) -> Vec<u8> {
+    let bits = |x: f64| match element {
+        ElementType::F16 => f16::from_f64(x).to_bits().into(),
+        ElementType::Bf16 => bf16::from_f64(x).to_bits().into(),
+        ElementType::F32 => (x as f32).to_bits().into(),
+        ElementType::F64 => x.to_bits(),
+        _ => x as i64 as u64,
+    };
+    (0..count).flat_map(|i| bits(value(i)).to_le_bytes().into_iter().take(element.size())).collect()
+}
+
+/// The payload, which must be the same on every tier and decode into unaligned memory.
+fn round_trip(chunk: Chunk, options: &Options) -> Vec<u8> {
+    let mut payloads = Vec::new();
+    for tier in Tier::available() {
+        let (mut payload, mut back) = (Vec::new(), vec![0xAA; chunk.data.len() + 1]);
+        let back = &mut back[usize::from(tier == Tier::Portable)..][..chunk.data.len()];
+        tier.scope(|| ChunkEncoder::default().encode(chunk, options, &mut payload)).unwrap();
+        tier.scope(|| ChunkDecoder::default().decode(&payload, chunk.layout, back)).unwrap();
+        assert!(back == chunk.data, "{:?} {:?}", chunk.layout, describe(&payload, chunk.layout));
+        payloads.push(payload);
+    }
+    assert!(payloads.iter().all(|payload| *payload == payloads[0]), "{:?}", chunk.layout);
+    payloads.remove(0)
+}
+
+#[test]
+fn every_type_shape_and_level_round_trips() {
+    use ElementType::*;
+    let shapes: [&[usize]; 10] = [
+        &[],
+        &[31],
+        &[1025],
+        &[40, 3],
+        &[2, 16],
+        &[37, 71],
+        &[5, 9, 18],
+        &[20, 19, 4],
+        &[90, 7],
+        &[2, 700],
+    ];
+    let mut random = fastrand::Rng::with_seed(3);
+    for element in [U8, I8, U16, I16, U32, I32, U64, I64, F16, Bf16, F32, F64] {
+        for shape in shapes {
+            for level in LEVELS {
+                let (count, style) = (shape.iter().product(), random.u8(..6));
+                let mut data = elements(element, count, |i| {
+                    let wave = 100.0 * (i as f64 * 0.05).sin() + random.f64();
+                    match style {
+                        0 => wave.round() / 10.0,
+                        1 if i % 50 < 9 => [f64::NAN, 1e20][count % 2],
+                        2 => (i % 23 * 1000) as f64,
+                        3 => wave * 1e15,
+                        4 if i % 2 == 0 => -1.0,
+                        _ => wave,
+                    }
+                });
+                for _ in 0..[0, 3, data.len()][random.usize(..3)] {
+                    let at = random.usize(..data.len());
+                    data[at] = [0, 0xFF, 0x80, random.u8(..)][random.usize(..4)];
+                }
+                round_trip(Chunk::array(&data, element, shape), &options(Codec::Native, level));
+            }
+        }
+    }
+}
+
+/// Chunks that each call for one stage, with its name and the bits that a value may cost.
+fn showcases(count: usize) -> Vec<(&'static str, ElementType, Vec<u8>, f64)> {
+    let mut random = fastrand::Rng::with_seed(9);
+    let table: Vec<f64> = (0..count / 8).map(|_| random.f64()).collect();
+    let wave = |i: usize| 1000.0 * (i as f64 * 0.7).sin();
+    let (f64s, i64s) = (ElementType::F64, ElementType::I64);
+    vec![
+        ("constant", f64s, elements(f64s, count, |_| 1.5), 0.1),
+        (
+            "decimal2",
+            f64s,
+            elements(f64s, count, |i| (i * 7 + random.usize(..16)) as f64 / 100.0),
+            5.5,
+        ),
+        (
+            "multiple",
+            i64s,
+            elements(i64s, count, |i| (i * 7 + random.usize(..16)) as f64 * 6e7),
+            5.5,
+        ),
+        ("rank16", f64s, elements(f64s, count, |_| table[random.usize(..16)]), 4.3),
+        ("repeats", f64s, elements(f64s, count, |i| table[i % table.len()]), 8.0),
+        ("stencil", i64s, elements(i64s, count, wave), 3.0),
+        (
+            "exceptions",
+            f64s,
+            elements(f64s, count, |i| if i % 200 < 50 { f64::NAN } else { i as f64 / 10.0 }),
+            1.0,
+        ),
+    ]
+}
+
+#[test]
+fn the_planner_finds_each_stage() {
+    const COUNT: usize = 20_000;
+    for (stage, element, data, bits) in showcases(COUNT) {
+        let chunk = Chunk::array(&data, element, &[COUNT]);
+        let payload = round_trip(chunk, &options(Codec::Native, Level::Default));
+        let (stages, cost) =
+            (describe(&payload, chunk.layout).unwrap(), 8.0 * payload.len() as f64 / COUNT as f64);
+        assert!(
+            stages.contains(stage) && cost < bits,
+            "wanted {stage}, got {stages} at {cost} bits"
+        );
+    }
+}
+
+#[test]
+fn a_cut_payload_is_an_error_and_a_damaged_one_no_panic() {
+    const COUNT: usize = 400;
+    let mut decoder = ChunkDecoder::default();
+    for (_, element, data, _) in showcases(COUNT) {
+        for level in [Level::Fast, Level::Default] {
+            let chunk = Chunk::array(&data, element, &[COUNT]);
+            let (payload, mut out) =
+                (round_trip(chunk, &options(Codec::Native, level)), data.clone());
+            assert!(
+                (0..payload.len())
+                    .all(|len| decoder.decode(&payload[..len], chunk.layout, &mut out).is_err())
+            );
+            for bit in 0..8 * payload.len().min(100) {
+                let mut damaged = payload.clone();
+                damaged[bit / 8] ^= 1 << (bit % 8);
+                let _ = decoder.decode(&damaged, chunk.layout, &mut out);
+                let _ = describe(&damaged, chunk.layout);
+            }
+        }
+    }
+}
