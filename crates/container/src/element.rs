@@ -49,3 +49,38 @@ impl ElementType {
         matches!(self, Self::I8 | Self::I16 | Self::I32 | Self::I64)
     }
 }
+
+/// By their stored IDs, with their short and long names.
+const ELEMENTS: [(ElementType, &str, &str); 12] = [
+    (ElementType::U8, "u8", "uint8"),
+    (ElementType::U16, "u16", "uint16"),
+    (ElementType::U32, "u32", "uint32"),
+    (ElementType::U64, "u64", "uint64"),
+    (ElementType::I8, "i8", "int8"),
+    (ElementType::I16, "i16", "int16"),
+    (ElementType::I32, "i32", "int32"),
+    (ElementType::I64, "i64", "int64"),
+    (ElementType::F16, "f16", "float16"),
+    (ElementType::Bf16, "bf16", "bfloat16"),
+    (ElementType::F32, "f32", "float32"),
+    (ElementType::F64, "f64", "float64"),
+];
+
+impl ElementType {
+    /// The short name, such as `f32`.
+    pub const fn name(self) -> &'static str {
+        ELEMENTS[self as usize].1
+    }
+
+    /// The type with this short or long name (`f32`, `float32`), in any case.
+    pub fn from_name(name: &str) -> Option<Self> {
+        let found = ELEMENTS.iter().find(|(_, short, long)| {
+            name.eq_ignore_ascii_case(short) || name.eq_ignore_ascii_case(long)
+        });
+        found.map(|&(element, ..)| element)
+    }
+
+    pub(crate) fn from_id(id: u8) -> Option<Self> {
+        ELEMENTS.get(usize::from(id)).map(|&(element, ..)| element)
+    }
+}

@@ -14,6 +14,35 @@ pub enum Error {
     /// The options contradict each other or the data.
     #[error("{0}")]
     Usage(String),
+    /// The data is not a floatpress file.
+    #[error("not a floatpress file")]
+    Foreign,
+    /// The data ends early.
+    #[error("the file is cut short")]
+    Truncated,
+    /// The input's size is not that of the shape given for it.
+    #[error("the data does not fit the shape: {0}")]
+    Shape(String),
+    /// The work needs more memory or output than is allowed, or than there is.
+    #[error("{0}")]
+    Limit(String),
+    /// Reading or writing failed.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+}
+
+impl From<floatpress_container::Error> for Error {
+    fn from(error: floatpress_container::Error) -> Self {
+        use floatpress_container::Error as Cause;
+        match error {
+            Cause::Foreign => Self::Foreign,
+            Cause::Truncated => Self::Truncated,
+            Cause::Unsupported(what) => Self::Unsupported(what),
+            Cause::Invalid(cause) => Self::usage(cause),
+            Cause::Io(error) => Self::Io(error),
+            other => Self::damaged(other),
+        }
+    }
 }
 
 impl Error {

@@ -5,7 +5,6 @@
 
 mod bwt;
 pub(crate) mod classic;
-pub(crate) mod lossy;
 mod native;
 mod parts;
 mod plan;
@@ -13,7 +12,6 @@ mod repeats;
 #[cfg(test)]
 mod tests;
 mod texture;
-mod wavelet;
 mod wire;
 
 pub use plan::Candidate;
@@ -27,11 +25,8 @@ mod id {
     pub const NATIVE: u8 = 2;
     pub const PACKED: u8 = 3;
     pub const BWT: u8 = 4;
-    pub const WAVELET: u8 = 5;
-    pub const SUBBANDS: u8 = 6;
     pub const TEXTURE: u8 = 7;
     pub const PARTS: u8 = 8;
-    pub const LOSSY: u8 = 9;
     pub const REPEATS: u8 = 10;
 }
 
@@ -105,21 +100,12 @@ pub(crate) struct ChunkEncoder {
     classic: classic::Encoder,
     native: native::Encoder,
     finder: floatpress_predict::repeats::Finder,
-    pub lossy: lossy::Encoder,
     depth: usize,
 }
 
 impl ChunkEncoder {
     /// Appends the chunk's payload, which is at most one byte longer than its data.
-    pub fn encode(&mut self, chunk: Chunk, options: &Options, out: &mut Vec<u8>) -> Result<()> {
-        if options.lossy.applies_to(chunk) {
-            return lossy::encode(self, chunk, options, out);
-        }
-        self.encode_lossless(chunk, options, out)
-    }
-
-    /// As [`Self::encode`], ignoring any lossy option. Pipelines that nest call this.
-    fn encode_lossless(
+    pub fn encode_lossless(
         &mut self,
         chunk: Chunk,
         options: &Options,
@@ -162,8 +148,8 @@ impl ChunkEncoder {
         out: &mut Vec<u8>,
     ) -> Result<()> {
         let start = out.len();
-        // The last level is kept for storage, and one more for a lossy pipeline around it all.
-        if !chunk.data.is_empty() && self.depth + 2 < MAX_NESTING {
+        // The last level is kept for storage.
+        if !chunk.data.is_empty() && self.depth + 1 < MAX_NESTING {
             self.depth += 1;
             let result = planner(self, chunk, options, out);
             self.depth -= 1;
@@ -222,11 +208,8 @@ impl ChunkDecoder {
             id::NATIVE | id::PACKED => native::decode(self, pipeline, body, layout, out),
             id::REPEATS => repeats::decode(self, body, layout, out),
             id::BWT => self.bwt.decode(body, out),
-            id::WAVELET => wavelet::decode_paper(self, body, layout, out),
-            id::SUBBANDS => wavelet::decode_subbands(self, body, layout, out),
             id::TEXTURE => texture::decode(self, body, layout, out),
             id::PARTS => parts::decode(self, body, layout, out),
-            id::LOSSY => lossy::decode(self, body, layout, out),
             other => Err(unknown_pipeline(other)),
         };
         self.depth -= 1;
@@ -251,11 +234,8 @@ fn describe_nested(payload: &[u8], layout: Layout, depth: usize) -> Result<Strin
         id::NATIVE | id::PACKED => native::describe(pipeline, body, layout),
         id::REPEATS => repeats::describe(body, layout, depth + 1),
         id::BWT => bwt::describe(body),
-        id::WAVELET => Ok("wavelet".into()),
-        id::SUBBANDS => wavelet::describe_subbands(body, layout, depth + 1),
         id::TEXTURE => texture::describe(body, layout, depth + 1),
         id::PARTS => parts::describe(body, layout, depth + 1),
-        id::LOSSY => lossy::describe(body, layout, depth + 1),
         other => Err(unknown_pipeline(other)),
     }
 }

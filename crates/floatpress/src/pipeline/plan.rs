@@ -4,7 +4,7 @@
 //! Costs come from constants, never from a clock, so the choice is the same on every machine.
 
 use super::classic::{Backend, Choice};
-use super::{Chunk, ChunkEncoder, describe, id, native, parts, repeats, texture, wavelet};
+use super::{Chunk, ChunkEncoder, describe, id, native, parts, repeats, texture};
 use crate::{Codec, Level, Options, Result};
 
 /// What one pipeline gives for a chunk.
@@ -178,13 +178,6 @@ impl<'a> Contest<'a> {
         let backend = match (options.codec, options.level) {
             (Codec::Store, _) => return Ok(()),
             (Codec::Bwt, _) => return self.bwt(),
-            (Codec::Wavelet, _) => {
-                return self
-                    .enter_at(NESTED_CYCLES, |encoder, out| {
-                        wavelet::encode_paper(encoder, chunk, out)
-                    })
-                    .map(drop);
-            }
             (Codec::Native, _) => return self.native_with_repeats(),
             (Codec::Lz4, _) | (Codec::Auto, Level::Fast) => Backend::Lz4,
             (_, Level::Max) => Backend::Zstd(19),
@@ -220,10 +213,6 @@ impl<'a> Contest<'a> {
         }
         self.native_with_repeats()?;
         if options.level == Level::Max {
-            let rival = self.bytes();
-            self.enter_at(NESTED_CYCLES, |encoder, out| {
-                wavelet::encode_subbands(encoder, chunk, options, rival, out)
-            })?;
             return self.zstd_if_close();
         }
         let choice = self.encoder.classic.choose(chunk, backend, &options.classic);

@@ -8,9 +8,7 @@ use half::{bf16, f16};
 const LEVELS: [Level; 3] = [Level::Fast, Level::Default, Level::Max];
 
 fn options(codec: Codec, level: Level) -> Options {
-    let mut options = Options::default();
-    (options.codec, options.level) = (codec, level);
-    options
+    Options::new().codec(codec).level(level)
 }
 
 fn elements(element: ElementType, count: usize, mut value: impl FnMut(usize) -> f64) -> Vec<u8> {
@@ -30,7 +28,8 @@ fn round_trip(chunk: Chunk, options: &Options) -> Vec<u8> {
     for tier in Tier::available() {
         let (mut payload, mut back) = (Vec::new(), vec![0xAA; chunk.data.len() + 1]);
         let back = &mut back[usize::from(tier == Tier::Portable)..][..chunk.data.len()];
-        tier.scope(|| ChunkEncoder::default().encode(chunk, options, &mut payload)).unwrap();
+        tier.scope(|| ChunkEncoder::default().encode_lossless(chunk, options, &mut payload))
+            .unwrap();
         tier.scope(|| ChunkDecoder::default().decode(&payload, chunk.layout, back)).unwrap();
         assert!(back == chunk.data, "{:?} {:?}", chunk.layout, describe(&payload, chunk.layout));
         payloads.push(payload);
