@@ -176,7 +176,7 @@ impl Finder {
         ]
         .map(|slot| match std::mem::replace(slot, at as u32 + 1) {
             0 => 0,
-            before => at + 1 - before as usize,
+            before => (at + 1).saturating_sub(before as usize),
         })
     }
 

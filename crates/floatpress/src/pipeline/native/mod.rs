@@ -53,7 +53,6 @@ impl Effort {
 /// The integers of all planes that vary, at one width, ready to be predicted.
 struct Integers<'a> {
     bytes: &'a [u8],
-    bits: u32,
     planes: &'a [&'a Plane],
     shape: &'a [usize],
     estimated_bytes: usize,
@@ -173,7 +172,7 @@ fn encode_typed<E: Word>(
     let estimated_bytes = chosen.iter().map(|mapped| mapped.bits * count as f64 / 8.0).sum::<f64>()
         as usize
         / planes.len().max(1);
-    let integers = Integers { bytes, bits, planes: &planes, shape, estimated_bytes };
+    let integers = Integers { bytes, planes: &planes, shape, estimated_bytes };
     let cycles = match options.level {
         _ if planes.is_empty() => 0.0,
         Level::Fast => by_width!(bits, packed::encode(&integers, out)),
