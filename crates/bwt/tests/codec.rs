@@ -34,8 +34,23 @@ fn stages(block: &[u8]) -> String {
 }
 
 #[test]
+fn the_example_of_the_format() {
+    let mut alphabet = [0; 32];
+    (alphabet[0], alphabet[12], alphabet[13]) = (0x01, 0xC2, 0x11);
+    let (header, shape) = ([5, 0, 30, 0, 0, 0], [2, 1, 2, 1, 1]);
+    let code = [
+        0xE5, 0x77, 0xB4, 0xE0, 0x82, 0x8C, 0xB3, 0xF7, 0x4E, 0x5E, 0xA9, 0xFC, 0x72, 0x4F, 0x72,
+        0xF4,
+    ];
+    let mut decoded = [0; 110];
+    let encoded = [&header[..], &alphabet, &shape, &code].concat();
+    Decoder::new().decode(&encoded, &mut decoded).unwrap();
+    assert_eq!(decoded[..], b"abracadabra".repeat(10));
+}
+
+#[test]
 fn lengths_around_every_boundary() {
-    for len in [0, 1, 2, 15, 16, 17, 50, 255, 256, 257, 528, 529, 530, 4096, 4097, 65_536, 65_537] {
+    for len in [0, 1, 2, 15, 16, 17, 50, 144, 145, 255, 256, 257, 4096, 4097, 65_536, 65_537] {
         for block in [prose(len), noise(len), vec![0; len], vec![255; len]] {
             round_trip(&block);
         }

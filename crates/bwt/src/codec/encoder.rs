@@ -3,7 +3,7 @@ use crate::histogram::count_bytes;
 use crate::{Forward, Result, check_block_len};
 
 /// LZP must remove one byte in this many to be worth its pass in the decoder.
-const LZP_MIN_GAIN: usize = 32;
+const LZP_MIN_GAIN: usize = 64;
 /// A key costs four bytes, which a segment this long hides.
 const MIN_SEGMENT: usize = 1 << 15;
 /// Enough for two threads to keep as many cache misses in flight as they can.

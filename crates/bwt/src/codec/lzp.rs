@@ -7,7 +7,7 @@ use crate::{Error, Result};
 const CONTEXT: usize = 16;
 /// The transform codes shorter repeats better than a match does, which also breaks their contexts.
 #[cfg(feature = "forward")]
-const MIN_MATCH: usize = 512;
+const MIN_MATCH: usize = 128;
 
 /// Where each context was last seen.
 struct Guesses {

@@ -77,8 +77,8 @@ impl Fork {
     #[inline(always)]
     fn follow(&mut self, bit: bool, after_byte: &mut AfterByte) -> u16 {
         self.outcomes = self.outcomes << 1 | u8::from(bit);
-        track(&mut self.fast, bit, 4);
-        track(&mut self.slow, bit, 7);
+        track(&mut self.fast, bit, 3);
+        track(&mut self.slow, bit, 6);
         track(&mut after_byte.average, bit, 4);
         self.levels = (level(self.fast) * 32 + level(self.slow)) as u16;
         self.children[usize::from(bit)]
