@@ -110,7 +110,7 @@ fn restore(inverse: &mut Inverse, stages: Stages, mut input: &[u8], text: &mut [
         let keys = (0..=last_key).map(|_| take(&mut input).map(u32::from_le_bytes));
         let keys = keys.collect::<Result<Vec<_>>>()?;
         let tree = tree::Tree::read(&mut input)?;
-        if !model::code(range::Reader::new(input), &tree, text).is_finished() {
+        if !model::code(range::Reader::new(input), &tree, text).finish() {
             return Err(WRONG_LENGTH);
         }
         inverse.run(text, &keys)?;

@@ -92,7 +92,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Whether it read all of its input and the one word of zeros that a writer leaves out.
-    pub fn is_finished(mut self) -> bool {
+    pub fn finish(mut self) -> bool {
         self.settle();
         self.position == self.input.len() + 4
     }
