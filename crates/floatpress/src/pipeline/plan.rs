@@ -28,7 +28,7 @@ const STORE_CYCLES: f64 = 0.1;
 const LZ4_CYCLES: f64 = 1.2;
 const ZSTD_CYCLES: f64 = 3.5;
 const NESTED_CYCLES: f64 = 5.0;
-const BWT_CYCLES: f64 = 100.0;
+const BWT_CYCLES: f64 = 200.0;
 
 /// Under this many bytes, the tables of the other pipelines cost more than they save.
 const SMALLEST_WORTH_CODING: usize = 24;
