@@ -37,7 +37,7 @@ const SMALLEST_WORTH_CODING: usize = 24;
 pub(super) fn time_price(options: &Options) -> f64 {
     options.time_price.unwrap_or(match options.level {
         Level::Fast => 0.02,
-        Level::Default => 0.006,
+        Level::Default => 0.01,
         Level::Max => 0.00005,
     })
 }

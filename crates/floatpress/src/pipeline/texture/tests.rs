@@ -71,7 +71,9 @@ fn corpus_textures_round_trip_and_beat_zstd() {
             let type_name = &array.type_name.unwrap();
             let chunk = Chunk { type_name, ..Chunk::array(data, ElementType::U8, &shape) };
             let mut payload = Vec::new();
-            ChunkEncoder::default().encode(chunk, &Options::default(), &mut payload).unwrap();
+            ChunkEncoder::default()
+                .encode_lossless(chunk, &Options::default(), &mut payload)
+                .unwrap();
             assert!(decoded(&payload, &shape).unwrap() == data);
             packed += payload.len();
         }
