@@ -4,6 +4,7 @@
 mod bench;
 mod figures;
 mod input;
+mod ours;
 mod peers;
 mod suites;
 mod synthetic;

@@ -6,6 +6,7 @@ mod estimate;
 mod filters;
 mod lossy;
 mod peers;
+mod scaling;
 mod texture;
 mod wavelet;
 
@@ -27,4 +28,5 @@ pub const SUITES: &[Suite] = &[
     Suite { name: "texture", by_default: true, run: texture::run },
     Suite { name: "wavelet", by_default: true, run: wavelet::run },
     Suite { name: "lossy", by_default: true, run: lossy::run },
+    Suite { name: "scaling", by_default: false, run: scaling::run },
 ];
