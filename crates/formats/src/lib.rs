@@ -5,6 +5,8 @@ mod fits;
 mod layout;
 mod npy;
 mod npz;
+#[cfg(feature = "exr")]
+mod openexr;
 mod safetensors;
 mod sbm;
 mod seg2;
@@ -16,6 +18,8 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 pub use floatpress_container::ElementType;
 pub use layout::{Array, Field, Layout};
 pub use npy::npy_header;
+#[cfg(feature = "exr")]
+pub use openexr::read_exr;
 pub use sbm::sbm_header;
 pub use seg2::seg2_strings;
 use source::{Fault, Source};
