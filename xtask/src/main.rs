@@ -1,5 +1,4 @@
 //! Project tasks, run as `cargo xtask TASK`.
-#![allow(dead_code)]
 
 mod bench;
 mod figures;

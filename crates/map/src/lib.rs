@@ -1,3 +1,6 @@
-//! Numbers to integers and back: float maps, exact maps, quantizers and UNORM.
+#![doc = include_str!("../README.md")]
 
 pub mod exact;
+mod float;
+
+pub use float::{Float, FloatMap};

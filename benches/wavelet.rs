@@ -1,3 +1,0 @@
-//! Kernel benchmarks.
-
-fn main() {}
