@@ -60,6 +60,11 @@ impl Input {
 
     /// Sorts a file by its content. `None` if it is in no known format.
     fn recognise(file: &str, bytes: Vec<u8>) -> Option<Self> {
+        if let Some(pixels) = floatpress_formats::read_exr(&bytes) {
+            let (array, data) = pixels.inspect_err(|error| eprintln!("{file:?}: {error}")).ok()?;
+            let shape: Vec<_> = array.shape.iter().map(|&axis| axis as usize).collect();
+            return Some(Self::array(file, array.element, &shape, data));
+        }
         let layout = scan_bytes(&bytes);
         let kind = match (layout.format, &layout.arrays[..]) {
             (Some("npy"), [array])
