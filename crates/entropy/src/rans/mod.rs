@@ -35,8 +35,14 @@ pub fn lanes_for(count: usize, bytes: usize) -> usize {
         .clamp(1, LANES)
 }
 
+/// The lanes of the stream that [`encode`] writes. The stream does not record them, so unlike
+/// [`lanes_for`] this is part of its format and must never change.
+fn stream_lanes(count: usize) -> usize {
+    (count / 400).max((count / 250).min(4)).clamp(1, LANES)
+}
+
 fn sequence(count: usize) -> Option<(Layout, Vec<u32>)> {
-    let layout = Layout::strips(count, lanes_for(count, count))?;
+    let layout = Layout::strips(count, stream_lanes(count))?;
     let mut live = Vec::new();
     layout.live_lanes(&[], &mut live);
     Some((layout, live))
