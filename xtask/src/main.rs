@@ -2,6 +2,7 @@
 
 mod bench;
 mod figures;
+mod filtered;
 mod fuzz;
 mod illustrations;
 mod input;
@@ -10,6 +11,7 @@ mod peers;
 mod suites;
 mod synthetic;
 mod timing;
+mod turns;
 
 use std::process::ExitCode;
 

@@ -4,5 +4,7 @@ mod case;
 pub mod fuzz;
 pub mod reference;
 pub mod samples;
+mod wrap;
 
 pub use case::Case;
+pub use wrap::wrap;

@@ -6,12 +6,12 @@ use floatpress_estimate::{Backend, FilterChooser, Histogram, MatchCounter, Stati
 use floatpress_filter::Filter;
 use floatpress_report::Table;
 
-use super::filters::sizes::{Sizes, classic_filters};
-use super::filters::turns::Turns;
 use crate::bench::Bench;
 use crate::figures::{Row, cell, geometric_mean};
+use crate::filtered::{Sizes, classic_filters};
 use crate::input::{Input, Kind, of_kind};
 use crate::timing::best_seconds;
+use crate::turns::Turns;
 
 /// Distances in KiB, and the share of repeats found in Sewer56's "Estimating Compressibility of
 /// Data & BC7" (2025).

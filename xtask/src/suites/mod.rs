@@ -1,5 +1,6 @@
 //! The benchmark suites. Each measures the inputs that suit it, checks its round trips, and gives
-//! its rows, tables and plots to the [`Bench`].
+//! its rows, tables and plots to the [`Bench`]. No suite uses another: what two of them need is a
+//! module beside this one, such as `turns`, `ours` or `figures`.
 
 mod bwt;
 mod estimate;

@@ -3,12 +3,9 @@
 use super::on_every_tier;
 use crate::case::{ELEMENTS, pick};
 use crate::reference;
-use floatpress::container::Writer;
-use floatpress::{Archive, Decoder, ElementType, Region, Section};
+use crate::wrap::{LARGEST, wrap};
+use floatpress::{Archive, Decoder, Region, Section};
 use std::io::Cursor;
-
-/// The most bytes that an input may decode to.
-const LARGEST: u64 = 1 << 17;
 
 fn limited() -> Decoder {
     Decoder::new().threads(1).max_output(LARGEST).max_memory(64 << 20)
@@ -71,14 +68,4 @@ pub fn payload(input: &[u8]) {
     if let Some(out) = out {
         compare_with_reference(&file, &out);
     }
-}
-
-/// A sound file around any payload, unless the chunk is empty or large.
-pub fn wrap(element: ElementType, shape: &[u64], payload: &[u8]) -> Option<Vec<u8>> {
-    let count: u64 = shape.iter().product();
-    (1..=LARGEST / element.size() as u64).contains(&count).then_some(())?;
-    let mut writer = Writer::new(Vec::new()).ok()?;
-    writer.declare(&[Section::array("", element, shape, shape)], true).ok()?;
-    writer.chunk(count, payload).ok()?;
-    writer.finish().ok()
 }

@@ -7,7 +7,7 @@ mod parsers;
 mod seeds;
 mod stages;
 
-pub use decoders::{container, payload, wrap};
+pub use decoders::{container, payload};
 pub use encoders::{files, lossy, round_trip};
 pub use kernels::simd;
 pub use parsers::parsers;

@@ -1,6 +1,6 @@
 //! The payloads that the specification gives as examples, and their like.
 
-use crate::fuzz::wrap;
+use crate::wrap;
 use floatpress::ElementType::{self, *};
 
 /// The type, the shape, the payload and the bytes that it decodes to.

@@ -2,8 +2,8 @@
 
 use floatpress::ElementType::{F32, U8};
 use floatpress::{Archive, Decoder, Error};
-use floatpress_conformance::fuzz::wrap;
 use floatpress_conformance::reference::with_checksums;
+use floatpress_conformance::wrap;
 use std::io::{Cursor, sink};
 
 /// The names of the files that give anything else, each with what it gave.

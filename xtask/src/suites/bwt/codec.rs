@@ -4,11 +4,11 @@ use anyhow::Result;
 use floatpress::{Codec, Level, Options};
 use floatpress_report::Table;
 
-use super::super::filters::turns::Turns;
 use crate::bench::Bench;
 use crate::figures::{Row, cell};
 use crate::input::{Input, Kind};
 use crate::ours;
+use crate::turns::Turns;
 
 const NAME: &str = "floatpress-bwt";
 

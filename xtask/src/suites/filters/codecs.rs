@@ -5,11 +5,11 @@ use floatpress::{Codec, Options};
 use floatpress_filter::Kind;
 use floatpress_report::Table;
 
-use super::turns::Turns;
 use crate::bench::Bench;
 use crate::figures::{Row, cell, geometric_mean};
 use crate::input::Input;
 use crate::ours;
+use crate::turns::Turns;
 
 const LIKE_PEER: &str = "floatpress-lz4-deinterleaved";
 const PEER: &str = "blosc2-lz4";

@@ -3,8 +3,7 @@
 
 mod codecs;
 mod inverse;
-pub(super) mod sizes;
-pub(super) mod turns;
+mod sizes;
 
 use crate::bench::Bench;
 use crate::input::{Input, Kind, of_kind};
