@@ -127,10 +127,9 @@ fn damage_is_an_error_or_wrong_bytes() {
 }
 
 #[test]
+#[ignore = "needs FLOATPRESS_CORPUS"]
 fn the_corpus_texts_are_no_larger_than_under_bzip3() {
-    let Some(corpus) = std::env::var_os("FLOATPRESS_CORPUS") else {
-        return eprintln!("skipped: FLOATPRESS_CORPUS is not set");
-    };
+    let corpus = std::env::var_os("FLOATPRESS_CORPUS").expect("FLOATPRESS_CORPUS is not set");
     for (name, bzip3) in [("books.txt", 2_125_183), ("khronos.xml", 253_565)] {
         let text = std::fs::read(std::path::Path::new(&corpus).join("text").join(name)).unwrap();
         let mut encoded = Vec::new();

@@ -88,10 +88,9 @@ fn load_folder(store: &MemoryStore, root: &Path, folder: &Path) {
 
 /// Python writes arrays, which we check. We reverse their items, add an array, and Python checks.
 #[test]
+#[ignore = "needs FLOATPRESS_PYTHON, a Python with floatpress and zarr"]
 fn python_and_rust_share_stores() {
-    let Some(python) = std::env::var_os("FLOATPRESS_PYTHON") else {
-        return eprintln!("skipped: FLOATPRESS_PYTHON names no Python with floatpress and zarr");
-    };
+    let python = std::env::var_os("FLOATPRESS_PYTHON").expect("FLOATPRESS_PYTHON is not set");
     let (folder, store) = (tempfile::tempdir().unwrap(), Arc::new(MemoryStore::new()));
     let python = |step: &str| {
         let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/zarrs_peer.py");

@@ -1,6 +1,7 @@
 import os
 import shutil
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,9 +18,17 @@ def field():
 
 
 @pytest.fixture(scope="session")
+def corpus():
+    """The paths of the real arrays, for the tests that `pytest -m corpus` runs."""
+    assert "FLOATPRESS_CORPUS" in os.environ, "FLOATPRESS_CORPUS is not set"
+    paths = sorted(Path(os.environ["FLOATPRESS_CORPUS"]).rglob("*.npy"))
+    assert paths, "the corpus has no .npy file"
+    return paths
+
+
+@pytest.fixture(scope="session")
 def command():
     """Runs the floatpress command."""
     program = os.environ.get("FLOATPRESS_COMMAND") or shutil.which("floatpress")
-    if not program:
-        pytest.skip("floatpress is not on PATH, and FLOATPRESS_COMMAND is unset")
+    assert program, "floatpress is not on PATH, and FLOATPRESS_COMMAND is unset"
     return lambda *arguments: subprocess.run([program, *map(str, arguments)], check=True)

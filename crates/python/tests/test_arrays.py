@@ -1,6 +1,4 @@
-import os
 import sys
-from pathlib import Path
 
 import ml_dtypes
 import numpy as np
@@ -117,10 +115,7 @@ def test_max_bytes_limits_the_result(field):
         floatpress.decompress(packed, max_bytes=field.nbytes - 1)
 
 
-def test_the_corpus_comes_back():
-    if "FLOATPRESS_CORPUS" not in os.environ:
-        pytest.skip("FLOATPRESS_CORPUS is unset")
-    paths = sorted(Path(os.environ["FLOATPRESS_CORPUS"]).rglob("*.npy"))
-    assert paths
-    for array in map(np.load, paths):
+@pytest.mark.corpus
+def test_the_corpus_comes_back(corpus):
+    for array in map(np.load, corpus):
         assert_same(floatpress.decompress(floatpress.compress(array, level="fast")), array)

@@ -5,11 +5,11 @@ use std::fs;
 use std::path::PathBuf;
 
 #[test]
+#[ignore = "needs FLOATPRESS_CORPUS"]
 fn every_file_comes_back_and_packs_alike_on_every_tier_and_thread_count() {
-    let Some(corpus) = std::env::var_os("FLOATPRESS_CORPUS") else {
-        return eprintln!("skipped: FLOATPRESS_CORPUS is unset");
-    };
+    let corpus = std::env::var_os("FLOATPRESS_CORPUS").expect("FLOATPRESS_CORPUS is not set");
     let (folder, mut paths) = (Folder::new(), vec![PathBuf::from(corpus).canonicalize().unwrap()]);
+    assert!(fs::read_dir(&paths[0]).unwrap().next().is_some(), "the corpus is empty");
     while let Some(path) = paths.pop() {
         if path.is_dir() {
             paths.extend(fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path()));

@@ -29,11 +29,9 @@ fn the_decoders_agree_on_samples_that_reach_every_stage() {
 }
 
 #[test]
-#[ignore = "takes a minute"]
+#[ignore = "needs FLOATPRESS_CORPUS"]
 fn the_decoders_agree_on_the_smaller_files_of_the_corpus() {
-    let Some(corpus) = env::var_os("FLOATPRESS_CORPUS") else {
-        return eprintln!("skipped: FLOATPRESS_CORPUS is not set");
-    };
+    let corpus = env::var_os("FLOATPRESS_CORPUS").expect("FLOATPRESS_CORPUS is not set");
     let groups =
         fs::read_dir(corpus).unwrap().filter_map(|group| fs::read_dir(group.ok()?.path()).ok());
     let paths = groups.flatten().map(|entry| entry.unwrap().path());

@@ -299,10 +299,9 @@ fn sbm_is_written_as_documented_and_read_back() {
 }
 
 #[test]
+#[ignore = "needs FLOATPRESS_CORPUS"]
 fn corpus_files_are_mostly_arrays() {
-    let Some(corpus) = std::env::var_os("FLOATPRESS_CORPUS") else {
-        return eprintln!("skipped: FLOATPRESS_CORPUS is not set");
-    };
+    let corpus = std::env::var_os("FLOATPRESS_CORPUS").expect("FLOATPRESS_CORPUS is not set");
     for entry in std::fs::read_dir(std::path::Path::new(&corpus).join("files")).unwrap() {
         let file = std::fs::read(entry.unwrap().path()).unwrap();
         let found: u64 = scan_bytes(&file).arrays.iter().map(Array::byte_len).sum();
