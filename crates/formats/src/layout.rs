@@ -48,6 +48,9 @@ pub struct Array {
     /// For records that are `u8` with the record as the last axis: the fields that cover it, in
     /// order. Up to 16 little-endian numbers of one type are that type's channels instead.
     pub fields: Vec<Field>,
+    /// The values that the file declares to mean "missing", such as `BLANK` in FITS. Each is the
+    /// bit pattern of an `element`, extended with zeros: -1 in `i16` is `0xFFFF`.
+    pub fills: Vec<u64>,
 }
 
 /// A run of numbers of one type within a record.
@@ -85,6 +88,7 @@ impl Array {
             item_axis: false,
             type_name: None,
             fields: Vec::new(),
+            fills: Vec::new(),
         }
     }
 

@@ -28,7 +28,8 @@ fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
             _ if is_compressed => layout.note(&format!("'{name}' is already compressed")),
             None | Some("IMAGE" | "IUEIMAGE") => {
                 let array = Array::new(name, unit.data_offset, unit.element, shape);
-                layout.arrays.push(Array { big_endian: unit.element != U8, ..array });
+                let fills = unit.blank().into_iter().collect();
+                layout.arrays.push(Array { big_endian: unit.element != U8, fills, ..array });
             }
             Some("BINTABLE" | "A3DTABLE") => match row(&unit) {
                 Some(row) => {

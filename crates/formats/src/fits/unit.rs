@@ -87,6 +87,21 @@ impl Unit {
         self.text(keyword)?.parse().ok()
     }
 
+    /// The bits of an undefined integer, if the header names one that the type can hold.
+    pub(super) fn blank(&self) -> Option<u64> {
+        // Some writers give the integer a decimal point.
+        let text = self.text("BLANK")?;
+        let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+        let value = whole.parse::<i64>().ok().filter(|_| fraction.bytes().all(|c| c == b'0'))?;
+        match self.element {
+            U8 => u8::try_from(value).ok().map(u64::from),
+            I16 => i16::try_from(value).ok().map(|value| u64::from(value as u16)),
+            I32 => i32::try_from(value).ok().map(|value| u64::from(value as u32)),
+            I64 => Some(value as u64),
+            _ => None,
+        }
+    }
+
     /// Where the data's padding ends.
     pub(super) fn end(&self) -> u64 {
         let padded = self.data_bytes.checked_next_multiple_of(BLOCK_BYTES).unwrap_or(u64::MAX);

@@ -270,6 +270,22 @@ fn fits_units() {
 }
 
 #[test]
+fn blank_is_a_fill_value_of_integers_that_can_hold_it() {
+    for (bits, blank, expected) in [
+        (8, "255", &[255][..]),
+        (16, "-32768", &[0x8000]),
+        (16, "+7.0", &[7]),
+        (32, "-1", &[0xFFFF_FFFF]),
+        (64, "-9223372036854775807", &[(1 << 63) + 1]),
+        (16, "65535", &[]),
+        (-32, "0", &[]),
+    ] {
+        let file = fits_unit(&format!("SIMPLE=T,BITPIX={bits},NAXIS=1,NAXIS1=2,BLANK={blank}"), 16);
+        assert_eq!(scan_bytes(&file).arrays[0].fills, expected, "{blank}");
+    }
+}
+
+#[test]
 fn a_repaired_fits_unit_sums_to_minus_zero() {
     let mut file = fits();
     repair_checksums(&mut Cursor::new(&mut file)).unwrap();
