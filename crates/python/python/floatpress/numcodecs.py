@@ -43,8 +43,11 @@ class Floatpress(Codec):
         return {"id": self.codec_id, **self._configuration()}
 
     def encode(self, buf: Any) -> bytes:
-        """Compresses an array, or any other buffer."""
-        return compress(_as_array(buf), **(self._configuration() | {"threads": 1}))
+        """Compresses an array, or any other buffer. Text and untyped bytes stay exact."""
+        array = _as_array(buf)
+        if _is_untyped(array):
+            return compress(array, level=self.level, codec=self.codec, threads=1)
+        return compress(array, **(self._configuration() | {"threads": 1}))
 
     def decode(self, buf: Any, out: Any = None) -> Any:
         """Restores the array. `out` takes its bytes, in the order that they had in memory."""
@@ -60,3 +63,8 @@ class Floatpress(Codec):
 
 def _as_array(buffer: Any) -> NDArray[Any]:
     return buffer if isinstance(buffer, np.ndarray) else np.asarray(memoryview(buffer))
+
+
+def _is_untyped(array: NDArray[Any]) -> bool:
+    """Whether it is text or bytes. Filters hand their bytes over as `uint8` with one axis."""
+    return array.dtype.char in "SUVc" or (array.dtype == np.uint8 and array.ndim <= 1)

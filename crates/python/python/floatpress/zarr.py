@@ -6,10 +6,11 @@ from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
+from numpy.typing import NDArray
 from zarr.abc.codec import ArrayBytesCodec
 
 from ._codec import configuration
-from ._errors import DamagedError, UnsupportedError
+from ._errors import DamagedError, UnsupportedError, UsageError
 from ._npy import bytes_of
 from ._options import Codec, Level, Options
 from ._read import decompress
@@ -65,7 +66,7 @@ class FloatpressCodec(ArrayBytesCodec):
         raise NotImplementedError
 
     def _encode_sync(self, chunk_data: "NDBuffer", chunk_spec: "ArraySpec") -> "Buffer":
-        chunk = np.asarray(chunk_data.as_numpy_array(), _stored_type(chunk_spec), order="C")
+        chunk = _as_declared(chunk_data.as_numpy_array(), chunk_spec)
         packed = compress(chunk, **(self._configuration() | {"threads": 1}))
         return chunk_spec.prototype.buffer.from_bytes(packed)
 
@@ -75,11 +76,13 @@ class FloatpressCodec(ArrayBytesCodec):
         chunk = decompress(chunk_data.as_numpy_array().data, threads=1, max_bytes=size)
         # A writer that does not know the type stores each item's bytes.
         is_raw = chunk.dtype == np.dtype(f"V{dtype.itemsize}") and chunk.flags.c_contiguous
-        if chunk.shape != shape or not (is_raw or chunk.dtype == dtype):
+        # Version 0.1.0 stored the chunk flat if a filter handed it over so.
+        fits = chunk.shape in (shape, (math.prod(shape),))
+        if not fits or not (is_raw or chunk.dtype == dtype):
             raise DamagedError(f"a chunk is {chunk.dtype} {chunk.shape}, not {dtype} {shape}")
         if is_raw:
-            chunk = bytes_of(chunk).view(dtype).reshape(shape)
-        return chunk_spec.prototype.nd_buffer.from_numpy_array(chunk)
+            chunk = bytes_of(chunk).view(dtype)
+        return chunk_spec.prototype.nd_buffer.from_numpy_array(chunk.reshape(shape))
 
     async def _encode_single(self, chunk_data: "NDBuffer", chunk_spec: "ArraySpec") -> "Buffer":
         return await asyncio.to_thread(self._encode_sync, chunk_data, chunk_spec)
@@ -91,3 +94,21 @@ class FloatpressCodec(ArrayBytesCodec):
 def _stored_type(chunk_spec: "ArraySpec") -> np.dtype[Any]:
     dtype: np.dtype[Any] = chunk_spec.dtype.to_native_dtype()
     return dtype.newbyteorder("<")
+
+
+def _as_declared(chunk: NDArray[Any], chunk_spec: "ArraySpec") -> NDArray[Any]:
+    """The chunk's bits, with the type and shape that a reader will ask for.
+
+    A filter may hand over another type or shape than it declares. Like Zarr's own serializer,
+    this converts no value.
+    """
+    dtype, shape = _stored_type(chunk_spec), tuple(chunk_spec.shape)
+    chunk = np.asarray(chunk, chunk.dtype.newbyteorder("<"), order="C")
+    if chunk.dtype == dtype and chunk.shape == shape:
+        return chunk
+    if chunk.nbytes != math.prod(shape) * dtype.itemsize:
+        raise UsageError(
+            f"a filter turned a chunk into {chunk.dtype} {chunk.shape} but declares "
+            f"{dtype} {shape}, so it could not be read again"
+        )
+    return bytes_of(chunk).view(dtype).reshape(shape)
