@@ -1,7 +1,7 @@
 //! The AVX2 tier.
 //!
 //! Contract for all `unsafe` here: an `Avx2` is made only once the CPU is known to have the
-//! features that `enter` enables, and a `Ymm` only from an `Avx2` or another `Ymm`. So holding
+//! features that `enter!` enables, and a `Ymm` only from an `Avx2` or another `Ymm`. So holding
 //! either proves that the intrinsics may run.
 #![allow(unsafe_code)]
 
@@ -113,17 +113,8 @@ impl Sealed for Avx2 {}
 
 impl Simd for Avx2 {
     type V = Ymm;
+    const TIER: Tier = Tier::Avx2;
     const FAST_SHUFFLES: bool = true;
-
-    #[inline(always)]
-    fn enter<R>(self, work: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt,f16c")]
-        #[inline(never)]
-        fn with_features<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        avx2!(with_features(work))
-    }
 
     #[inline(always)]
     fn of_bytes(self, bytes: [u8; 32]) -> Ymm {
@@ -199,6 +190,7 @@ impl<'a, I: Word, T: Word> Places<'a, I, T> {
             };
         }
         match T::BITS {
+            8 => entries!(_mm_setr_epi8, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15),
             16 => entries!(_mm_setr_epi16, 0 1 2 3 4 5 6 7),
             32 => entries!(_mm_setr_epi32, 0 1 2 3),
             _ => entries!(_mm_set_epi64x, 1 0),

@@ -10,8 +10,11 @@ pub struct Buffer(Vec<u32x8>);
 
 impl Buffer {
     /// The first `len` values, holding whatever was last written there, or zero.
+    ///
+    /// # Panics
+    /// If they are more than memory can hold.
     pub fn take<T: Pod>(&mut self, len: usize) -> &mut [T] {
-        let vectors = (len * size_of::<T>()).div_ceil(VECTOR_BYTES);
+        let vectors = len.saturating_mul(size_of::<T>()).div_ceil(VECTOR_BYTES);
         if self.0.len() < vectors {
             self.0.reserve_exact(vectors - self.0.len());
             self.0.resize(vectors, u32x8::ZERO);

@@ -2,7 +2,7 @@
 //! shuffles for the rest.
 
 use crate::vector::{Sealed, leading_bytes};
-use crate::{Float, Lane, Simd, Vector, Word};
+use crate::{Float, Lane, Simd, Tier, Vector, Word};
 use bytemuck::{Pod, cast};
 use half::f16;
 use std::array::from_fn;
@@ -20,12 +20,8 @@ impl Sealed for Portable {}
 
 impl Simd for Portable {
     type V = Wide;
+    const TIER: Tier = Tier::Portable;
     const FAST_SHUFFLES: bool = false;
-
-    #[inline(never)]
-    fn enter<R>(self, work: impl FnOnce() -> R) -> R {
-        work()
-    }
 
     #[inline(always)]
     fn of_bytes(self, bytes: [u8; 32]) -> Wide {

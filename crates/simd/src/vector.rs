@@ -1,6 +1,6 @@
 //! The operations that every tier provides.
 
-use crate::{Float, Lane, Word};
+use crate::{Float, Lane, Tier, Word};
 use bytemuck::Pod;
 use std::ops::{BitAnd, BitOr, BitXor};
 
@@ -17,12 +17,19 @@ pub trait Simd: Sealed + Copy + Send + Sync {
     /// This tier's vector.
     type V: Vector;
 
+    /// The tier.
+    const TIER: Tier;
+
     /// Whether [`Vector::shuffle_bytes`], [`Vector::permute32`] and the shifts by lane are
     /// single instructions. Where they are not, a kernel may take another route to the same result.
     const FAST_SHUFFLES: bool;
 
     /// Runs `work` as a function of its own, compiled for this tier.
-    fn enter<R>(self, work: impl FnOnce() -> R) -> R;
+    #[inline(always)]
+    #[allow(unsafe_code, clippy::redundant_closure)]
+    fn enter<R>(self, work: impl FnOnce() -> R) -> R {
+        crate::enter!(unnamed: self, || work())
+    }
 
     /// The vector with these bytes.
     fn of_bytes(self, bytes: [u8; VECTOR_BYTES]) -> Self::V;
@@ -84,7 +91,7 @@ pub trait Simd: Sealed + Copy + Send + Sync {
         self.splat(0u32)
     }
 
-    /// `table[index]` for each lane of 16 bits or more. An index past the end reads the last entry.
+    /// `table[index]` for each lane. An index past the end reads the last entry.
     ///
     /// # Panics
     /// If `table` is empty.
@@ -102,7 +109,7 @@ pub trait Simd: Sealed + Copy + Send + Sync {
     /// set. The other lanes are 0.
     fn expand_u16(self, words: &[u8; 16], lanes: u8) -> Self::V;
 
-    /// The mask of those lanes, of 16 bits or more, whose bit in `bits` is set.
+    /// The mask of those lanes whose bit in `bits` is set.
     #[inline(always)]
     fn mask<L: Lane>(self, bits: u32) -> Self::V {
         let own_bit = self.of_bytes(
@@ -110,13 +117,21 @@ pub trait Simd: Sealed + Copy + Send + Sync {
                 let mut bytes = [0; VECTOR_BYTES];
                 let mut lane = 0;
                 while lane < VECTOR_BYTES / size_of::<L>() {
-                    bytes[lane * size_of::<L>() + lane / 8] = 1 << (lane % 8);
+                    bytes[lane * size_of::<L>() + lane / 8 % size_of::<L>()] = 1 << (lane % 8);
                     lane += 1;
                 }
                 bytes
             },
         );
-        (self.splat(L::from_u64(bits.into())) & own_bit).eq::<L>(own_bit)
+        let spread = if L::BITS == 8 {
+            // A byte has no room for all the bits, so each eight lanes get the byte that is theirs.
+            let twice = self.splat(bits).zip_in_halves::<u8>(self.splat(bits))[0];
+            let four_times = twice.zip_in_halves::<u16>(twice)[0];
+            four_times.zip::<u32>(four_times)[0]
+        } else {
+            self.splat(L::from_u64(bits.into()))
+        };
+        (spread & own_bit).eq::<L>(own_bit)
     }
 }
 

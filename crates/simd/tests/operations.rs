@@ -177,6 +177,9 @@ fn moves_and_lookups() {
             check(&[simd.gather(&longs, b.shr::<i64>(60))], &[b], &[b], |i: i64, _| {
                 longs[((i >> 60) as u64).min(3) as usize]
             });
+            check(&[simd.gather(&x, b.shr::<i8>(2))], &[b], &[b], |i: i8, _| {
+                x[((i >> 2) as u8).min(31) as usize]
+            });
             let wide = b.shr::<i16>(12).zip_in_halves::<u16>(simd.zero());
             check(&simd.gather_by_u16(&table, b.shr::<i16>(12)), &wide, &wide, |i: u32, _| {
                 table[i.min(7) as usize]
@@ -205,6 +208,7 @@ fn moves_and_lookups() {
             assert_eq!(lanes::<u32>(&[simd.expand_u16(x.first_chunk().unwrap(), y[0])]), dealt);
             assert_eq!(lanes::<u32>(&[simd.mask::<u32>(y[0].into())]), mask);
             assert_eq!(simd.mask::<u16>(table[0]).top_bits::<u16>(), table[0] & 0xFFFF);
+            assert_eq!(simd.mask::<u8>(table[0]).top_bits::<u8>(), table[0]);
             let packed: Vec<u8> = chosen.flat_map(|lane| [x[4 * lane], x[4 * lane + 1]]).collect();
             assert_eq!(a.compress_u16(y[0])[..], [vec![0; 16 - packed.len()], packed].concat());
             let [low, high] = a.zip_in_halves::<u8>(simd.zero());

@@ -60,7 +60,10 @@ impl Layout {
             && skew.max(gap) <= 15
             && (gap == 0 || skew >= 2)
             && width + 2 * gap >= lanes * skew;
-        valid.then_some(Self { count, width, lanes, skew, gap })
+        let layout = valid.then_some(Self { count, width, lanes, skew, gap })?;
+        // Only where `usize` has 32 bits can the steps be too many to count.
+        let steps = layout.rows().div_ceil(lanes).checked_mul(layout.period())?;
+        isize::try_from(steps).is_ok().then_some(layout)
     }
 
     /// One row of equal length for each lane: the layout of a signal.

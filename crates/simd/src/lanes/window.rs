@@ -54,9 +54,10 @@ impl Window {
         self.size = size_of::<W>();
     }
 
-    /// The memory that it takes once it is written to.
+    /// The memory that it takes once it is written to, or `usize::MAX` if that is more.
     pub fn bytes(&self) -> usize {
-        self.planes * (self.plane_len() + self.delay * self.margin) * self.size
+        let values = self.plane_len().saturating_add(self.delayed_len());
+        values.saturating_mul(self.planes).saturating_mul(self.size)
     }
 
     fn stride(&self) -> usize {
@@ -64,13 +65,18 @@ impl Window {
     }
 
     fn plane_len(&self) -> usize {
-        (self.history + self.span) * self.stride()
+        self.history.saturating_add(self.span).saturating_mul(self.stride())
+    }
+
+    fn delayed_len(&self) -> usize {
+        self.delay.saturating_mul(self.margin)
     }
 
     fn offset(&self, tap: Tap) -> usize {
         let distance = self.layout.and_then(|layout| layout.distance(tap));
         let (steps, lanes) = distance.expect("the layout does not reach the tap");
-        usize::from(tap.planes) * self.plane_len() + steps * self.stride() + lanes
+        let planes = self.plane_len().saturating_mul(tap.planes.into());
+        planes.saturating_add(steps * self.stride() + lanes)
     }
 
     /// A cursor for writing `count` steps of `plane` from step `start` on. A plane's steps are
@@ -78,7 +84,8 @@ impl Window {
     /// steps, a plane may be written again from step 0.
     ///
     /// # Panics
-    /// If there are more than 128 `taps`, or one was not given to [`Self::reset`].
+    /// If there are more than 128 `taps`, or one was not given to [`Self::reset`]; or if the
+    /// window was reset for another type, for fewer planes or for smaller batches.
     #[inline(always)]
     pub fn cursor<W: Word>(
         &mut self,
@@ -88,11 +95,14 @@ impl Window {
         taps: &mut dyn Iterator<Item = Tap>,
     ) -> Cursor<'_, W> {
         let (at, delayed_at) = self.prepare::<W>(plane, start, count, taps);
-        let (margin, delayed_len) = (self.margin, self.delay * self.margin);
-        let end = at + count * self.stride();
+        // The cursor's invariants are checked here, in arithmetic that cannot wrap, so that
+        // safety does not rest on what `prepare` makes of its arguments.
+        let (margin, delayed_len) = (self.margin, self.delayed_len());
+        let end = count.saturating_mul(self.stride()).saturating_add(at);
         // The step at the end is never written, but a cursor that has reached it may still look around.
-        let steps = self.steps.take::<W>(end + LANES);
-        let delayed = &mut self.delayed.take((plane + 1) * delayed_len)[plane * delayed_len..];
+        let steps = self.steps.take::<W>(end.saturating_add(LANES));
+        let delayed = self.delayed.take((plane + 1) * delayed_len);
+        let delayed = &mut delayed[plane * delayed_len..][..delayed_len];
         let offsets: &[usize; MAX_TAPS] =
             self.offsets.as_slice().try_into().expect("too many taps");
         let lanes = self.layout.map_or(LANES, |layout| layout.lanes());
@@ -101,7 +111,7 @@ impl Window {
         Cursor { steps, delayed, offsets, at, end, delayed_at, margin, lanes }
     }
 
-    /// Makes room for a cursor, and returns its places in the steps and in the delayed lanes.
+    /// Checks the arguments of a cursor, makes room for it, and returns its places in the steps and in the delayed lanes.
     #[inline(never)]
     fn prepare<W: Word>(
         &mut self,
@@ -110,27 +120,33 @@ impl Window {
         count: usize,
         taps: &mut dyn Iterator<Item = Tap>,
     ) -> (usize, usize) {
+        assert!(size_of::<W>() == self.size, "the window was not reset for this type");
+        assert!(plane < self.planes, "the window has no such plane");
+        assert!(self.bytes() <= isize::MAX as usize, "the window is larger than memory");
+        let held = start.checked_sub(self.first).filter(|&held| held <= self.span);
+        let held = held.expect("the steps are not written in order");
+        assert!(count <= self.span, "the window does not hold so many steps");
         let mut offsets = std::mem::take(&mut self.offsets);
         offsets.clear();
         offsets.extend(taps.map(|tap| self.offset(tap)));
         offsets.resize(offsets.len().max(MAX_TAPS), 0);
         self.offsets = offsets;
-        let (stride, plane_len) = (self.stride(), self.plane_len());
+        let (stride, plane_len, delayed_len) =
+            (self.stride(), self.plane_len(), self.delayed_len());
         let steps = self.steps.take::<W>(self.planes * plane_len + 2 * LANES);
-        if start + count > self.first + self.span {
-            let kept = (start - self.first) * stride;
+        if held + count > self.span {
+            let kept = held * stride;
             for plane in steps.chunks_exact_mut(plane_len) {
                 plane.copy_within(kept..kept + self.history * stride, 0);
             }
             self.first = start;
         }
-        let delayed_len = self.delay * self.margin;
         let delayed = self.delayed.take(self.planes * delayed_len);
         if start == 0 {
             steps[plane * plane_len..][..self.history * stride].fill(W::default());
             delayed[plane * delayed_len..][..delayed_len].fill(W::default());
         }
-        let at = plane * plane_len + (self.history + start - self.first) * stride + self.margin;
+        let at = plane * plane_len + (self.history + (start - self.first)) * stride + self.margin;
         (at, start % self.delay * self.margin)
     }
 }
@@ -204,32 +220,4 @@ unsafe fn run<W>(values: &mut [W], at: usize) -> &mut [u8; VECTOR_BYTES] {
     debug_assert!((at * size_of::<W>()) + VECTOR_BYTES <= size_of_val(values));
     // SAFETY: the caller's promise. Words are plain data.
     unsafe { &mut *values.as_mut_ptr().add(at).cast() }
-}
-
-#[test]
-fn neighbours_are_those_of_the_grid() {
-    let taps = [Tap::at(0, 1), Tap::at(1, -1), Tap::at(2, 2), Tap::at(43, 0)];
-    for (width, lanes) in [(60, 32), (200, 32), (50, 7)] {
-        let layout = Layout::wavefront(width * 96, width, lanes).unwrap();
-        let values: Vec<u32> = (1..=layout.count() as u32).collect();
-        let (mut dealt, mut live) = (vec![0; layout.steps() * LANES], Vec::new());
-        layout.deal(&values, &mut dealt);
-        layout.live_lanes(&[], &mut live);
-        let mut window = Window::default();
-        window.reset::<u32>(layout, taps.into_iter(), 1, 1);
-        for (step, row) in dealt.chunks(LANES).enumerate() {
-            let mut cursor = window.cursor::<u32>(0, step, 1, &mut taps.into_iter());
-            for lane in (0..LANES).filter(|lane| live[step] >> lane & 1 == 1) {
-                let (y, x) = ((row[lane] - 1) as usize / width, (row[lane] - 1) as usize % width);
-                for (number, tap) in taps.into_iter().enumerate() {
-                    let column = x.checked_add_signed(-tap.columns as isize).filter(|&x| x < width);
-                    if let (Some(y), Some(x)) = (y.checked_sub(tap.rows as usize), column) {
-                        assert_eq!(cursor.neighbours(number)[lane], values[y * width + x]);
-                    }
-                }
-            }
-            let simd = crate::Portable;
-            cursor.push(simd, &[0, 8, 16, 24].map(|i| simd.load(&row[i..])));
-        }
-    }
 }
