@@ -85,6 +85,9 @@ impl<'a> Writer<'a> {
     }
 }
 
+/// The bits of an Exp-Golomb code after its leading one. With more, it could overflow an `i32`.
+const MOST_GOLOMB_BITS: u32 = 30;
+
 /// Reads the fields of a header.
 pub(crate) struct Reader<'a> {
     bytes: &'a [u8],
@@ -109,8 +112,10 @@ impl<'a> Reader<'a> {
 
     pub fn golomb(&mut self, order: u32) -> Result<u32, Error> {
         let zeros = self.upcoming().trailing_zeros();
-        if zeros + order > 30 {
-            return Err(Error("a number in a table is out of range"));
+        if zeros + order > MOST_GOLOMB_BITS {
+            // Past the end there are only zeros.
+            self.take(MOST_GOLOMB_BITS.saturating_sub(order) + 1)?;
+            return Err(Error::header("a number in a table is out of range"));
         }
         self.take(zeros + 1)?;
         Ok(self.take(zeros + order)? + (1 << (zeros + order)) - (1 << order))

@@ -1,7 +1,8 @@
 //! Bit packing: every 16 values take the width of their largest.
 //!
-//! Values are `u16`, `u32` or `u64`. The widths come first, then the groups. A group of width `w`
-//! is `2w` bytes, so each half starts on a byte, and one shuffle finds the bytes of its values.
+//! The widths come first, then the groups. A group of width `w` is `2w` bytes, so each half starts
+//! on a byte, and one shuffle finds the bytes of its values. `u8` values give the same bytes as
+//! `u16` values that equal them.
 
 use crate::bits::{Writer, padded, peek};
 use crate::{ENDS_EARLY, Error};
@@ -9,9 +10,9 @@ use floatpress_simd::{Simd, Vector, Word, by_width, dispatch};
 
 const GROUP: usize = 16;
 
-/// The bytes that hold the widths: four bits each for `u16`, where 15 stands for 16, else eight.
+/// The bytes that hold the widths: four bits each up to `u16`, where 15 stands for 16, else eight.
 fn widths_len<W: Word>(groups: usize) -> usize {
-    if W::BITS == 16 { groups.div_ceil(2) } else { groups }
+    if W::BITS <= 16 { groups.div_ceil(2) } else { groups }
 }
 
 #[inline(always)]
@@ -24,23 +25,17 @@ fn width_of<W: Word>(widths: &[u8], group: usize) -> usize {
 }
 
 /// Appends `values`, packed.
-///
-/// # Panics
-/// If they are `u8`.
 pub fn pack<W: Word>(values: &[W], out: &mut Vec<u8>) {
     fn erased(bits: u32, values: &[u8], out: &mut Vec<u8>) {
-        by_width!(bits, pack_typed(values, out));
+        by_width!(any bits, pack_typed(values, out));
     }
     erased(W::BITS, bytemuck::cast_slice(values), out);
 }
 
 /// Fills `values` from the start of `packed`, and returns the bytes that they took.
-///
-/// # Panics
-/// If they are `u8`.
 pub fn unpack<W: Word>(packed: &[u8], values: &mut [W]) -> Result<usize, Error> {
     fn erased(bits: u32, packed: &[u8], values: &mut [u8]) -> Result<usize, Error> {
-        by_width!(bits, unpack_typed(packed, values))
+        by_width!(any bits, unpack_typed(packed, values))
     }
     erased(W::BITS, packed, bytemuck::cast_slice_mut(values))
 }
@@ -57,7 +52,7 @@ fn pack_typed<W: Word>(values: &[u8], out: &mut Vec<u8>) {
         let mut at = 0;
         for i in 0..groups {
             let width = pack_group(simd, whole.get(i).unwrap_or(&last), &mut body[at..]);
-            if W::BITS == 16 {
+            if W::BITS <= 16 {
                 widths[i / 2] |= (width.min(15) as u8) << (i % 2 * 4);
             } else {
                 widths[i] = width as u8;
@@ -77,8 +72,9 @@ fn pack_group<S: Simd, W: Word>(simd: S, group: &[W; GROUP], out: &mut [u8]) -> 
         simd.load(group).store(out);
         return 16;
     }
-    if W::BITS == 16 {
-        let pairs = simd.load(group).mul_add_pairs_i16(simd.splat(1u32 << (16 + width) | 1));
+    if W::BITS <= 16 {
+        let values = if W::BITS == 8 { simd.load_widened::<u8>(group) } else { simd.load(group) };
+        let pairs = values.mul_add_pairs_i16(simd.splat(1u32 << (16 + width) | 1));
         let fours = pairs & simd.splat(0xFFFF_FFFFu64) | pairs.shr::<u64>(32).shl::<u64>(2 * width);
         let upper = fours.slide_in_halves::<8>(simd.zero());
         let low = fours | upper.shl::<u64>(4 * width);
@@ -152,8 +148,13 @@ fn unpack_typed<W: Word>(packed: &[u8], values: &mut [u8]) -> Result<usize, Erro
     let mut last = [W::default(); GROUP];
     let groups = whole.len() + usize::from(!rest.is_empty());
     let widths = packed.get(..widths_len::<W>(groups)).ok_or(ENDS_EARLY)?;
-    if W::BITS > 16 && u32::from(widths.iter().copied().max().unwrap_or(0)) > W::BITS {
-        return Err(Error("a packed width is out of range"));
+    let widest = match W::BITS {
+        8 => widths.iter().map(|pair| (pair & 15).max(pair >> 4)).max(),
+        16 => None,
+        _ => widths.iter().copied().max(),
+    };
+    if widest.is_some_and(|width| u32::from(width) > W::BITS) {
+        return Err(Error::header("a packed width is out of range"));
     }
     let used = dispatch!(|simd| {
         let (mut at, mut done) = (widths.len(), 0);
@@ -183,12 +184,17 @@ fn unpack_typed<W: Word>(packed: &[u8], values: &mut [u8]) -> Result<usize, Erro
 
 #[inline(always)]
 fn unpack_group<S: Simd, W: Word>(simd: S, bytes: &[u8], width: usize, group: &mut [W; GROUP]) {
-    if S::FAST_SHUFFLES && W::BITS == 16 {
+    if S::FAST_SHUFFLES && W::BITS <= 16 {
         let [head, tail, factor, mask] = &RECIPES[width].narrow;
         let (source, factor) = (simd.load_halves(bytes, &bytes[width..]), simd.splat(*factor));
         let head = source.shuffle_bytes(simd.splat(*head)).mul_high_u16(factor);
         let tail = source.shuffle_bytes(simd.splat(*tail)).mul::<u16>(factor);
-        ((head | tail) & simd.splat(*mask)).store(group);
+        let values = (head | tail) & simd.splat(*mask);
+        if W::BITS == 8 {
+            values.unzip::<u8>(values)[0].store_low(group);
+        } else {
+            values.store(group);
+        }
     } else if S::FAST_SHUFFLES && W::BITS == 32 {
         let (places, bits) =
             (simd.load(&RECIPES[width].wide[0]), simd.load(&RECIPES[width].wide[1]));

@@ -1,6 +1,6 @@
 //! Both coders at every width and on every tier.
 
-use floatpress_entropy::{packing, rans};
+use floatpress_entropy::{ErrorKind, packing, rans};
 use floatpress_simd::lanes::{LANES, Layout, Tap};
 use floatpress_simd::{Tier, Word};
 
@@ -16,7 +16,7 @@ fn plain_pack<W: Word>(values: &[W]) -> Vec<u8> {
     for group in values.chunks(16) {
         let width = 64 - group.iter().max().unwrap().to_u64().leading_zeros();
         let width = if (W::BITS, width) == (16, 15) { 16 } else { width };
-        let (stored, field) = if W::BITS == 16 { (width.min(15), 4) } else { (width, 8) };
+        let (stored, field) = if W::BITS <= 16 { (width.min(15), 4) } else { (width, 8) };
         widths.extend((0..field).map(|bit| (stored >> bit & 1) as u8));
         for value in (0..16).map(|i| group.get(i).map_or(0, |value| value.to_u64())) {
             bits.extend((0..width).map(|bit| (value >> bit & 1) as u8));
@@ -28,7 +28,7 @@ fn plain_pack<W: Word>(values: &[W]) -> Vec<u8> {
 
 fn check<W: Word>() {
     for bits in
-        [1, 2, 7, 14, 15, 16, 25, 26, 29, 32, 57, 64].into_iter().filter(|&bits| bits <= W::BITS)
+        [1, 2, 7, 8, 14, 15, 16, 25, 26, 29, 32, 57, 64].into_iter().filter(|&bits| bits <= W::BITS)
     {
         for len in [0, 1, 15, 16, 17, 1000, 33_001] {
             let values = drifting::<W>(len, bits);
@@ -54,6 +54,7 @@ fn check<W: Word>() {
 
 #[test]
 fn every_width_round_trips_with_the_same_bytes_on_every_tier() {
+    check::<u8>();
     check::<u16>();
     check::<u32>();
     check::<u64>();
@@ -95,6 +96,7 @@ fn check_pairs<W: Word>(width: usize, bits: u32) {
 #[test]
 fn paired_bins_keep_outliers_and_skip_holes() {
     for width in [67, 200, 333] {
+        [3, 8].into_iter().for_each(|bits| check_pairs::<u8>(width, bits));
         [3, 9, 16].into_iter().for_each(|bits| check_pairs::<u16>(width, bits));
         [12, 27, 30].into_iter().for_each(|bits| check_pairs::<u32>(width, bits));
         [20, 61].into_iter().for_each(|bits| check_pairs::<u64>(width, bits));
@@ -121,4 +123,19 @@ fn a_cut_is_an_error_and_a_flip_is_no_panic() {
         let _ = rans::decode(&damaged, &mut values);
         let _ = packing::unpack(&damaged, &mut values);
     }
+}
+
+#[test]
+fn errors_have_kinds() {
+    let mut values = drifting::<u16>(1500, 9);
+    let (coded, mut packed) = (rans::encode(&values), Vec::new());
+    packing::pack(&values, &mut packed);
+    let mut kind = |coded: &[u8]| rans::decode(coded, &mut values).unwrap_err().kind();
+    assert!((0..60).all(|len| kind(&coded[..len]) == ErrorKind::Truncated));
+    assert_eq!(kind(&[&coded[..], &[0]].concat()), ErrorKind::Inconsistent);
+    assert_eq!(rans::decode::<u16>(&coded, &mut []).unwrap_err().kind(), ErrorKind::WrongCount);
+    // Values of nine bits do not pass for bytes.
+    let bytes = &mut [0u8; 1500];
+    assert_eq!(rans::decode(&coded, bytes).unwrap_err().kind(), ErrorKind::InvalidHeader);
+    assert_eq!(packing::unpack(&packed, bytes).unwrap_err().kind(), ErrorKind::InvalidHeader);
 }

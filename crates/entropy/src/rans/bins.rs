@@ -1,5 +1,6 @@
 //! Bins: aligned ranges of a power-of-two size. A value is a bin and its raw bits.
 
+use super::fields::{PAIRED_BITS, PREFIX_ORDER, WIDTH_STEP_ORDER, bin_count_bits};
 use crate::Error;
 use crate::bits::{Reader, Writer};
 
@@ -20,7 +21,11 @@ pub(super) struct Bins {
 
 /// The most raw bits in a bin: kernels read 16 bytes' worth of values from 16 bytes.
 pub(super) fn widest(bits: u32) -> u32 {
-    if bits == 16 { 15 } else { bits - 2 }
+    match bits {
+        8 => 8,
+        16 => 15,
+        _ => bits - 2,
+    }
 }
 
 impl Bins {
@@ -64,30 +69,30 @@ impl Bins {
     }
 
     pub fn write(&self, writer: &mut Writer) {
-        writer.put(self.paired.into(), 1);
-        writer.put(self.len() as u64 - 1, if self.paired { 4 } else { 8 });
+        writer.put(self.paired.into(), PAIRED_BITS);
+        writer.put(self.len() as u64 - 1, bin_count_bits(self.paired));
         let mut previous = 0;
         for (&width, &prefix) in self.widths.iter().zip(&self.prefixes) {
-            writer.put_signed(i32::from(width) - previous, 0);
+            writer.put_signed(i32::from(width) - previous, WIDTH_STEP_ORDER);
             if self.paired {
-                writer.put_golomb(prefix.into(), 2);
+                writer.put_golomb(prefix.into(), PREFIX_ORDER);
             }
             previous = width.into();
         }
     }
 
     pub fn read(&mut self, reader: &mut Reader, bits: u32) -> Result<(), Error> {
-        const BAD: Error = Error("a bin is out of range");
+        const BAD: Error = Error::header("a bin is out of range");
         self.clear();
-        self.paired = reader.take(1)? == 1;
+        self.paired = reader.take(PAIRED_BITS)? == 1;
         let (mut base, mut width) = (0u128, 0u32);
-        for _ in 0..=reader.take(if self.paired { 4 } else { 8 })? {
-            width = width.wrapping_add_signed(reader.signed(0)?);
+        for _ in 0..=reader.take(bin_count_bits(self.paired))? {
+            width = width.wrapping_add_signed(reader.signed(WIDTH_STEP_ORDER)?);
             if width > widest(bits) {
                 return Err(BAD);
             }
             if self.paired {
-                base = u128::from(reader.golomb(2)?) << width;
+                base = u128::from(reader.golomb(PREFIX_ORDER)?) << width;
             }
             if base % (1 << width) != 0 || base >> width > 0xFFFF || base >> bits != 0 {
                 return Err(BAD);

@@ -3,6 +3,7 @@
 //! Each value leaves a 16-bit trace: a blend of its own bin and the activity around it. The
 //! activity is a weighted mean of the neighbours' traces, so a few taps see a wide area.
 
+use super::fields;
 use crate::Error;
 use crate::bits::{Reader, Writer};
 use floatpress_simd::lanes::{Cursor, LANES, Layout, Tap, Window};
@@ -26,27 +27,31 @@ pub(super) struct Model {
 
 impl Model {
     pub fn write(&self, writer: &mut Writer) {
-        writer.put(self.taps.len() as u64, 3);
+        writer.put(self.taps.len() as u64, fields::TAP_COUNT_BITS);
         for &(tap, weight) in &self.taps {
-            writer.put_golomb(tap.rows, 0);
-            writer.put_signed(tap.columns, 1);
-            writer.put(weight.into(), 8);
+            writer.put_golomb(tap.rows, fields::TAP_ROWS_ORDER);
+            writer.put_signed(tap.columns, fields::TAP_COLUMNS_ORDER);
+            writer.put(weight.into(), fields::TAP_WEIGHT_BITS);
         }
-        writer.put_golomb(self.guide.into(), 4);
-        writer.put(u16::from_le_bytes([self.memory, self.cap]).into(), 16);
+        writer.put_golomb(self.guide.into(), fields::GUIDE_ORDER);
+        writer.put(self.memory.into(), fields::MEMORY_BITS);
+        writer.put(self.cap.into(), fields::CAP_BITS);
     }
 
     pub fn read(&mut self, reader: &mut Reader, layout: Layout) -> Result<(), Error> {
         self.taps.clear();
-        for _ in 0..reader.take(3)? {
-            self.taps.push((Tap::at(reader.golomb(0)?, reader.signed(1)?), reader.take(8)? as u8));
+        for _ in 0..reader.take(fields::TAP_COUNT_BITS)? {
+            let rows = reader.golomb(fields::TAP_ROWS_ORDER)?;
+            let columns = reader.signed(fields::TAP_COLUMNS_ORDER)?;
+            self.taps.push((Tap::at(rows, columns), reader.take(fields::TAP_WEIGHT_BITS)? as u8));
         }
-        let guide = u16::try_from(reader.golomb(4)?);
+        let guide = u16::try_from(reader.golomb(fields::GUIDE_ORDER)?);
         self.guide = guide.unwrap_or(0);
-        [self.memory, self.cap, _, _] = reader.take(16)?.to_le_bytes();
+        self.memory = reader.take(fields::MEMORY_BITS)? as u8;
+        self.cap = reader.take(fields::CAP_BITS)? as u8;
         if guide.is_err() || self.cap == 0 || !self.taps.iter().all(|&(tap, _)| layout.reaches(tap))
         {
-            return Err(Error("a context is invalid"));
+            return Err(Error::header("a context is invalid"));
         }
         Ok(())
     }

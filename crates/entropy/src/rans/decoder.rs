@@ -2,11 +2,12 @@
 
 use super::bins::{Bins, MAX_BINS};
 use super::context::{MAX_TAPS, Model, Thresholds, Tracker, levels};
+use super::fields::{self, PRECISIONS};
 use super::raw::Lookup;
-use super::states::{self, FLOOR, ORDER, STEP_BYTES, byte_mask};
-use super::tables;
+use super::states::{self, FLOOR, ORDER, STEP_BYTES};
+use super::{resize, tables};
 use crate::bits::{Reader, padded};
-use crate::{ENDS_EARLY, Error};
+use crate::{ENDS_EARLY, Error, ErrorKind};
 use floatpress_simd::lanes::{LANES, Layout, Window};
 use floatpress_simd::{Buffer, Simd, Vector, Word, by_width, dispatch};
 
@@ -29,6 +30,8 @@ pub struct Decoder {
     step: usize,
     batch_bins: Buffer,
     batch_len: usize,
+    /// A batch of `u8` values, which are coded as `u16`.
+    widened: Vec<u16>,
 }
 
 impl Decoder {
@@ -51,14 +54,14 @@ impl Decoder {
     ) -> Result<(), Error> {
         let mut reader = Reader::new(coded);
         self.bins.read(&mut reader, bits)?;
-        self.lookup.fill(&self.bins, bits);
-        self.precision = 10 + reader.take(2)?;
-        if self.precision > 12 {
-            return Err(Error("a table's precision is out of range"));
+        self.lookup.fill(&self.bins, bits.max(u16::BITS));
+        self.precision = PRECISIONS.start() + reader.take(fields::PRECISION_BITS)?;
+        if !PRECISIONS.contains(&self.precision) {
+            return Err(Error::header("a table's precision is out of range"));
         }
         self.thresholds.clear();
-        for _ in 0..reader.take(4)? {
-            self.thresholds.push(reader.take(8)? as u8);
+        for _ in 0..reader.take(fields::THRESHOLD_COUNT_BITS)? {
+            self.thresholds.push(reader.take(fields::THRESHOLD_BITS)? as u8);
         }
         if !self.thresholds.is_empty() {
             let layout = if self.bins.paired { layout.halved() } else { layout };
@@ -71,11 +74,11 @@ impl Decoder {
             tables::read(roots, &self.bins, &mut reader)?;
             tables::share_slots(roots, self.precision, |entry, slots| table[slots].fill(entry));
         }
-        let words = reader.golomb(8)? as usize;
+        let words = reader.golomb(fields::WORD_COUNT_ORDER)? as usize;
         for (state, lane) in self.states.iter_mut().zip(ORDER) {
             *state = FLOOR;
             if lane < layout.lanes() {
-                let top = 15 + reader.take(4)?;
+                let top = fields::LOWEST_STATE_TOP + reader.take(fields::STATE_TOP_BITS)?;
                 *state = 1 << top | reader.take(top)?;
             }
         }
@@ -92,7 +95,7 @@ impl Decoder {
     /// About the memory that decoding the plane will take.
     pub fn scratch_bytes(&self) -> usize {
         let window = if self.thresholds.is_empty() { 0 } else { self.window.bytes() };
-        window + size_of_val(self.entries.as_slice())
+        window.saturating_add(size_of_val(self.entries.as_slice()))
     }
 
     /// Decodes the next `live.len()` steps into `values`. Dead lanes receive anything. Every batch
@@ -101,7 +104,20 @@ impl Decoder {
     /// `coded` is what [`Self::start`] was given, and `guide` is [`Self::bins`] of the plane before
     /// for the same steps, if the encoder had one. Damage shows in [`Self::finish`].
     pub fn decode<W: Word>(&mut self, coded: &[u8], live: &[u32], guide: &[u8], values: &mut [W]) {
-        self.decode_bytes(coded, live, guide, bytemuck::cast_slice_mut(values), W::BITS);
+        if W::BITS > 8 {
+            return self.decode_bytes(
+                coded,
+                live,
+                guide,
+                bytemuck::cast_slice_mut(values),
+                W::BITS,
+            );
+        }
+        let mut widened = std::mem::take(&mut self.widened);
+        widened.resize(values.len(), 0);
+        self.decode_bytes(coded, live, guide, bytemuck::cast_slice_mut(&mut widened), u16::BITS);
+        resize(&widened, values);
+        self.widened = widened;
     }
 
     fn decode_bytes(
@@ -114,8 +130,10 @@ impl Decoder {
     ) {
         self.batch_len = live.len() * LANES;
         match self.thresholds.is_empty() {
-            true => dispatch!(|simd| self.decode_bins::<_, false>(simd, coded, live, guide)),
-            false => dispatch!(|simd| self.decode_bins::<_, true>(simd, coded, live, guide)),
+            true => dispatch!(bins: |simd| self.decode_bins::<_, false>(simd, coded, live, guide)),
+            false => {
+                dispatch!(bins_in_context: |simd| self.decode_bins::<_, true>(simd, coded, live, guide))
+            }
         }
         by_width!(bits, Self::join(self, &coded[self.raw_start..], live, values));
         self.step += live.len().div_ceil(self.bins.span());
@@ -139,7 +157,7 @@ impl Decoder {
         if used_up && self.states == [FLOOR; LANES] {
             Ok(())
         } else {
-            Err(Error("coded values are inconsistent"))
+            Err(Error::new(ErrorKind::Inconsistent, "coded values are inconsistent"))
         }
     }
 
@@ -194,7 +212,7 @@ impl Decoder {
             if paired {
                 let (mut low, mut high) = (symbols & simd.splat(15u8), symbols.shr::<u8>(4));
                 if first != second {
-                    (low, high) = (low & byte_mask(simd, first), high & byte_mask(simd, second));
+                    (low, high) = (low & simd.mask::<u8>(first), high & simd.mask::<u8>(second));
                 }
                 low.store(&mut out[step]);
                 high.store(&mut out[step + 1]);

@@ -3,10 +3,11 @@
 use super::bins::MAX_BINS;
 use super::cluster::Contexts;
 use super::context::{MAX_CONTEXTS, Thresholds};
+use super::fields::{self, PRECISIONS};
 use super::search::{Search, Symbols, TABLE_CYCLES};
 use super::split::Splitter;
 use super::states::{self, FLOOR, ORDER};
-use super::{Plane, tables};
+use super::{Plane, resize, tables};
 use crate::bits::Writer;
 use floatpress_simd::lanes::LANES;
 use floatpress_simd::{Buffer, Simd, Vector, Word, by_width, dispatch};
@@ -20,16 +21,26 @@ pub struct Encoder {
     pairs_live: Vec<u32>,
     words: Buffer,
     header: Buffer,
+    /// A plane of `u8` values, which are coded as `u16`.
+    widened: Vec<u16>,
 }
 
 impl Encoder {
     /// Appends the coded plane. `values` has 32 places for each step; the dead ones are cleared.
     ///
     /// # Panics
-    /// If `values` has another length, or is `u8`.
+    /// If `values` has another length.
     pub fn encode<W: Word>(&mut self, plane: &Plane, values: &mut [W], out: &mut Vec<u8>) {
         assert_eq!(values.len(), plane.live.len() * LANES);
-        self.encode_bytes(plane, bytemuck::cast_slice_mut(values), W::BITS, out);
+        if W::BITS > 8 {
+            return self.encode_bytes(plane, bytemuck::cast_slice_mut(values), W::BITS, out);
+        }
+        let mut widened = std::mem::take(&mut self.widened);
+        widened.resize(values.len(), 0);
+        resize(values, &mut widened);
+        self.encode_bytes(plane, bytemuck::cast_slice_mut(&mut widened), u16::BITS, out);
+        resize(&widened, values);
+        self.widened = widened;
     }
 
     /// The bin of each value of the last plane, which can guide the next.
@@ -47,7 +58,7 @@ impl Encoder {
             self.pairs_live.clear();
             self.pairs_live.extend(live.chunks(2).map(|pair| pair[0] | pair[pair.len() - 1]));
             let pairs = self.pairs.take(self.pairs_live.len() * LANES);
-            dispatch!(|simd| pair_up(simd, symbols, pairs));
+            dispatch!(pair_up: |simd| pair_up(simd, symbols, pairs));
             coded = Symbols {
                 layout: layout.halved(),
                 live: &self.pairs_live,
@@ -69,7 +80,7 @@ impl Encoder {
         }
         let words_end = 2 * coded.symbols.len() + 16;
         let (words, levels) = (self.words.take(words_end), self.search.levels(coded.symbols.len()));
-        let (states, words_start) = dispatch!(|simd| push_steps(
+        let (states, words_start) = dispatch!(push_steps: |simd| push_steps(
             simd,
             &coded,
             levels,
@@ -82,9 +93,11 @@ impl Encoder {
         let mut writer =
             Writer::new(self.header.take(1024 + 4 * (contexts.counts.len() + bins.len())));
         bins.write(&mut writer);
-        writer.put(u64::from(precision) - 10, 2);
-        writer.put(contexts.thresholds.len() as u64, 4);
-        contexts.thresholds.iter().for_each(|&threshold| writer.put(threshold.into(), 8));
+        writer.put((precision - PRECISIONS.start()).into(), fields::PRECISION_BITS);
+        writer.put(contexts.thresholds.len() as u64, fields::THRESHOLD_COUNT_BITS);
+        for &threshold in &contexts.thresholds {
+            writer.put(threshold.into(), fields::THRESHOLD_BITS);
+        }
         if !contexts.thresholds.is_empty() {
             model.write(&mut writer);
         }
@@ -92,12 +105,13 @@ impl Encoder {
             .counts
             .chunks(bins.symbols())
             .for_each(|roots| tables::write(roots, bins, &mut writer));
-        writer.put_golomb(((words_end - words_start) / 2) as u32, 8);
+        writer.put_golomb(((words_end - words_start) / 2) as u32, fields::WORD_COUNT_ORDER);
         for (state, _) in
             states.into_iter().zip(ORDER).filter(|&(_, lane)| lane < plane.layout.lanes())
         {
-            writer.put(u64::from(state.ilog2()) - 15, 4);
-            writer.put(u64::from(state) - (1 << state.ilog2()), state.ilog2());
+            let top = state.ilog2();
+            writer.put((top - fields::LOWEST_STATE_TOP).into(), fields::STATE_TOP_BITS);
+            writer.put((state - (1 << top)).into(), top);
         }
         out.extend_from_slice(writer.finish());
         out.extend_from_slice(&self.words.get(words_end)[words_start..]);
@@ -165,6 +179,6 @@ fn choose_precision(plane: &Symbols, contexts: &Contexts) -> u32 {
             * (plane.layout.count() as f64 * TABLE_CYCLES + 300.0)
             * plane.bits_per_cycle
     };
-    let costs = [10, 11, 12].map(|precision| (cost(precision), precision));
-    costs.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(10, |(_, precision)| precision)
+    let costs = PRECISIONS.map(|precision| (cost(precision), precision));
+    costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(*PRECISIONS.start(), |(_, precision)| precision)
 }

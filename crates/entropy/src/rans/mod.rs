@@ -2,7 +2,7 @@
 //!
 //! [`encode`] and [`decode`] take a plain sequence. [`Encoder`] and [`Decoder`] take values that a
 //! [`Layout`] has dealt to lanes, so that contexts can look at the rows above, and keep their
-//! scratch space. Values are `u16`, `u32` or `u64`.
+//! scratch space. `u8` values give the same bytes as `u16` values that equal them.
 
 mod bins;
 mod choose;
@@ -10,6 +10,7 @@ mod cluster;
 mod context;
 mod decoder;
 mod encoder;
+mod fields;
 mod plane;
 mod raw;
 mod search;
@@ -21,7 +22,7 @@ pub use decoder::Decoder;
 pub use encoder::Encoder;
 pub use plane::Plane;
 
-use crate::Error;
+use crate::{Error, ErrorKind};
 use floatpress_simd::Word;
 use floatpress_simd::lanes::{LANES, Layout, Tap};
 
@@ -41,6 +42,11 @@ fn stream_lanes(count: usize) -> usize {
     (count / 400).max((count / 250).min(4)).clamp(1, LANES)
 }
 
+/// Extends or truncates each value.
+fn resize<A: Word, B: Word>(source: &[A], target: &mut [B]) {
+    target.iter_mut().zip(source).for_each(|(to, from)| *to = B::from_u64(from.to_u64()));
+}
+
 fn sequence(count: usize) -> Option<(Layout, Vec<u32>)> {
     let layout = Layout::strips(count, stream_lanes(count))?;
     let mut live = Vec::new();
@@ -51,7 +57,7 @@ fn sequence(count: usize) -> Option<(Layout, Vec<u32>)> {
 /// Codes a sequence, with the values just before each one as its context.
 ///
 /// # Panics
-/// If there are more than 2^30 values, or they are `u8`.
+/// If there are more than 2^30 values.
 pub fn encode<W: Word>(values: &[W]) -> Vec<u8> {
     let mut out = Vec::new();
     if !values.is_empty() {
@@ -73,7 +79,8 @@ pub fn decode<W: Word>(coded: &[u8], values: &mut [W]) -> Result<(), Error> {
     if values.is_empty() && coded.is_empty() {
         return Ok(());
     }
-    let (layout, live) = sequence(values.len()).ok_or(Error("the number of values is wrong"))?;
+    let (layout, live) = sequence(values.len())
+        .ok_or(Error::new(ErrorKind::WrongCount, "the number of values is wrong"))?;
     let mut dealt = vec![W::default(); live.len() * LANES];
     let mut decoder = Decoder::default();
     decoder.start::<W>(coded, layout, live.len())?;

@@ -1,7 +1,6 @@
 //! From bins and their raw bits to values.
 
 use super::bins::{Bins, MAX_BINS};
-use super::states::byte_mask;
 use crate::bits::{padded, peek};
 use floatpress_simd::lanes::LANES;
 use floatpress_simd::{Simd, Vector, Word, dispatch};
@@ -72,11 +71,12 @@ impl Lookup {
         values: &mut [[W; LANES]],
     ) -> usize {
         if self.direct > 0
-            && dispatch!(|simd| self.list_others(simd, bins)) <= FEW_PER_STEP * bins.len()
+            && dispatch!(list_others: |simd| self.list_others(simd, bins))
+                <= FEW_PER_STEP * bins.len()
         {
-            dispatch!(|simd| self.join_few(simd, bins, stream, at, values))
+            dispatch!(few: |simd| self.join_few(simd, bins, stream, at, values))
         } else {
-            dispatch!(|simd| self.join_all(simd, bins, live, stream, at, values))
+            dispatch!(all: |simd| self.join_all(simd, bins, live, stream, at, values))
         }
     }
 
@@ -171,7 +171,7 @@ impl Lookup {
                     self.columns(simd, bins)
                 };
                 if live != u32::MAX && zero_has_bits {
-                    widths = widths & byte_mask(simd, live);
+                    widths = widths & simd.mask::<u8>(live);
                 }
                 let (starts, values) =
                     (low.zip_in_halves::<u8>(high), bytemuck::cast_slice_mut(values));

@@ -147,7 +147,7 @@ impl Search {
     /// The contexts that `model` gives for the first `steps` steps.
     fn trial(&mut self, plane: &Symbols, model: &Model, steps: usize) -> Contexts {
         model.reset(&mut self.window, plane.layout, BATCH);
-        dispatch!(|simd| self.track(simd, plane, model, steps));
+        dispatch!(track: |simd| self.track(simd, plane, model, steps));
         self.count_levels(plane, steps)
     }
 

@@ -45,9 +45,9 @@ impl Splitter {
     pub fn split<W: Word>(&mut self, plane: &Plane, values: &mut [u8]) {
         self.len = plane.live.len() * LANES;
         let values: &mut [W] = bytemuck::cast_slice_mut(values);
-        let largest = dispatch!(|simd| clear_dead(simd, plane.live, values));
+        let largest = dispatch!(clear_dead: |simd| clear_dead(simd, plane.live, values));
         self.choose_bins(plane, values, largest.to_u64());
-        self.raw_len = dispatch!(|simd| self.split_values(simd, plane, values));
+        self.raw_len = dispatch!(values: |simd| self.split_values(simd, plane, values));
     }
 
     fn choose_bins<W: Word>(&mut self, plane: &Plane, values: &[W], largest: u64) {

@@ -21,12 +21,6 @@ pub(super) const ORDER: [usize; LANES] = {
 /// What one step may read: 32 words, and the rest of the last load.
 pub(super) const STEP_BYTES: usize = 2 * LANES + 16;
 
-/// The mask of the bytes whose bit in `lanes` is set.
-#[inline(always)]
-pub(super) fn byte_mask<S: Simd>(simd: S, lanes: u32) -> S::V {
-    simd.mask::<u16>(lanes).unzip::<u8>(simd.mask::<u16>(lanes >> 16))[0]
-}
-
 /// The entries at the 16-bit `places` of a table, in [`ORDER`]. Those of dead lanes are zero, and
 /// so leave their states as they are.
 #[inline(always)]

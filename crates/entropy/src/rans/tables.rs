@@ -4,6 +4,7 @@
 //! so finer steps would cost more than they save.
 
 use super::bins::{Bins, MAX_PAIRED};
+use super::fields::UNUSED_BINS_ORDER;
 use crate::Error;
 use crate::bits::{Reader, Writer};
 
@@ -84,7 +85,7 @@ fn walk(
 pub(super) fn write(roots: &[u32], bins: &Bins, writer: &mut Writer) {
     let last = roots.iter().rposition(|&root| root > 0).unwrap_or(0);
     let used = if bins.paired { last / MAX_PAIRED } else { last } + 1;
-    writer.put_golomb((bins.len() - used) as u32, 2);
+    writer.put_golomb((bins.len() - used) as u32, UNUSED_BINS_ORDER);
     let _infallible = walk(bins, used, |symbol, expected, order| {
         writer.put_signed(roots[symbol] as i32 - expected, order);
         Ok(roots[symbol])
@@ -92,9 +93,9 @@ pub(super) fn write(roots: &[u32], bins: &Bins, writer: &mut Writer) {
 }
 
 pub(super) fn read(roots: &mut [u32], bins: &Bins, reader: &mut Reader) -> Result<(), Error> {
-    const BAD: Error = Error("a frequency table is invalid");
+    const BAD: Error = Error::header("a frequency table is invalid");
     roots.fill(0);
-    let used = bins.len().checked_sub(reader.golomb(2)? as usize).ok_or(BAD)?;
+    let used = bins.len().checked_sub(reader.golomb(UNUSED_BINS_ORDER)? as usize).ok_or(BAD)?;
     walk(bins, used, |symbol, expected, order| {
         let root = u32::try_from(expected.saturating_add(reader.signed(order)?));
         roots[symbol] = root.ok().filter(|&root| root <= LARGEST_ROOT).ok_or(BAD)?;
