@@ -144,12 +144,12 @@ impl<W: Word> Sample<'_, W> {
         let mut terms = self.candidates(thorough);
         let size = self.places.len();
         terms.truncate(size / 16);
-        if terms.first()?.tap != self.grid.tap([0, 0, 1])? || float && W::BITS == 16 {
+        if terms.first()?.tap != self.grid.tap([0, 0, 1])? || float && W::BITS <= 16 {
             return None;
         }
         let len = size.next_multiple_of(8);
         // A tap must pay for its time, its four bytes, and what it fits of the sample's noise.
-        let price = bits_per_cycle * Stencil::TAP_CYCLES * f64::from(W::BITS / 16)
+        let price = bits_per_cycle * Stencil::TAP_CYCLES * f64::from(W::BITS.div_ceil(16))
             + 32.0 / self.grid.layout().count() as f64
             + 1.5 / size as f64;
         let mut columns = self.columns(&terms, float, len);

@@ -11,7 +11,7 @@ use floatpress_simd::{Simd, Vector, Word, by_width, dispatch};
 const LEFT: Tap = Tap::at(0, 1);
 const ABOVE_RIGHT: Tap = Tap::at(1, -1);
 
-/// Predicts the planes of one array, which may look at each other. Values are `u16`, `u32` or `u64`.
+/// Predicts the planes of one array, which may look at each other.
 #[derive(Clone, Debug, Default)]
 pub struct Lanes {
     window: Window,
@@ -87,7 +87,7 @@ impl Lanes {
     }
 
     fn run(&mut self, batch: Batch, bits: u32, values: &mut [u8]) {
-        by_width!(bits, Self::run_typed(self, &batch, values));
+        by_width!(any bits, Self::run_typed(self, &batch, values));
     }
 
     fn run_typed<W: Word>(&mut self, batch: &Batch, values: &mut [u8]) {
@@ -96,7 +96,7 @@ impl Lanes {
         let base = if let &Predictor::None(base) = batch.predictor { base } else { 0 };
         if taps.is_empty() && !self.linked {
             let folds = !matches!(batch.predictor, Predictor::None(_));
-            return dispatch!(|simd| alone(
+            return dispatch!(alone: |simd| alone(
                 simd,
                 W::from_u64(base),
                 folds,
@@ -114,23 +114,31 @@ impl Lanes {
             restoring: batch.restoring,
             values,
         };
+        // A rule is compiled only for the widths that its condition allows.
+        macro_rules! run {
+            ($name:ident if $fits:expr => $rule:expr) => {
+                if const { $fits } {
+                    let rule = $rule;
+                    dispatch!($name: |simd| steps.run(simd, &rule))
+                } else {
+                    unreachable!("the rule is for another width")
+                }
+            };
+        }
         match batch.predictor {
-            Predictor::None(_) => steps.run(&Base(base)),
-            Predictor::Sum(plus, minus) => steps.run(&Sum(plus.len(), minus.len())),
-            Predictor::Median(_) => steps.run(&Median),
-            Predictor::Stencil(stencil) if W::BITS == 16 => steps.run(&Narrow::new(stencil)),
-            Predictor::Stencil(stencil) if W::BITS == 64 && !stencil.float => {
-                steps.run(&Long(stencil))
-            }
-            Predictor::Stencil(stencil) if W::BITS == 64 => {
-                steps.run(&Floating::<f64, true>::new(stencil, |x| x))
-            }
-            Predictor::Stencil(stencil) if stencil.float => {
-                steps.run(&Floating::<f32, true>::new(stencil, |x| x as f32))
-            }
-            Predictor::Stencil(stencil) => {
-                steps.run(&Floating::<f32, false>::new(stencil, |x| x as f32))
-            }
+            Predictor::None(_) => run!(base if true => Base(base)),
+            Predictor::Sum(plus, minus) => run!(sum if true => Sum(plus.len(), minus.len())),
+            Predictor::Median(_) => run!(median if true => Median),
+            Predictor::Stencil(stencil) => match (W::BITS, stencil.float) {
+                (..=16, _) => run!(stencil_i16 if W::BITS <= 16 => Narrow::new(stencil)),
+                (32, false) => run!(stencil_i32 if W::BITS == 32 =>
+                    Floating::<f32, false>::new(stencil, |x| x as f32)),
+                (32, true) => run!(stencil_f32 if W::BITS == 32 =>
+                    Floating::<f32, true>::new(stencil, |x| x as f32)),
+                (_, false) => run!(stencil_i64 if W::BITS == 64 => Long(stencil)),
+                (_, true) => run!(stencil_f64 if W::BITS == 64 =>
+                    Floating::<f64, true>::new(stencil, |x| x)),
+            },
         }
     }
 }
@@ -159,16 +167,8 @@ struct Steps<'a, W> {
 }
 
 impl<W: Word> Steps<'_, W> {
-    fn run<R: Rule>(self, rule: &R) {
-        if const { matches!(R::BITS, Some(bits) if bits != W::BITS) } {
-            unreachable!("the rule is for another width");
-        } else {
-            dispatch!(|simd| self.run_on(simd, rule));
-        }
-    }
-
     #[inline(always)]
-    fn run_on<S: Simd, R: Rule>(self, simd: S, rule: &R) {
+    fn run<S: Simd, R: Rule>(self, simd: S, rule: &R) {
         let Self { mut cursor, live, leading, restoring, values } = self;
         let (vectors, per_vector) = (size_of::<W>(), 32 / size_of::<W>());
         let block = vectors.min(BLOCK);

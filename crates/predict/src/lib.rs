@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+pub mod array;
 pub mod channels;
 mod fit;
 mod kernels;

@@ -151,7 +151,7 @@ impl Predictor {
     /// About how many cycles it takes to restore a value of `bits` bits.
     pub fn cycles(&self, bits: u32) -> f64 {
         let taps = self.taps().len() as f64;
-        f64::from(bits / 16)
+        f64::from(bits.div_ceil(16))
             * match self {
                 Self::None(_) => 0.15,
                 Self::Sum(..) | Self::Median(_) => 0.25 + 0.06 * taps,
@@ -167,7 +167,7 @@ impl Stencil {
     /// The largest shift, and the bits of the largest weight, for values of `bits` bits.
     pub(crate) fn limits(bits: u32, float: bool) -> (u32, u32) {
         match (bits, float) {
-            (16, _) => (14, 15),
+            (..=16, _) => (14, 15),
             (32, _) => (23, 24),
             (_, false) => (12, 24),
             (_, true) => (40, 52),

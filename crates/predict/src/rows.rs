@@ -1,7 +1,7 @@
 //! Predictors that are fast in memory order, because undoing them is at most a running sum.
 //!
-//! Values are `u16`, `u32` or `u64`, and residuals are folded. Rows run on: the value before a
-//! row's first is the last of the row above, and everything before the start is zero.
+//! Residuals are folded. Rows run on: the value before a row's first is the last of the row above,
+//! and everything before the start is zero.
 
 use floatpress_simd::{Simd, Vector, Word, by_width, dispatch};
 
@@ -36,7 +36,7 @@ fn back<W: Word>(values: &[W], at: usize, distance: usize) -> W {
 /// If `values` ends before `out` is full.
 pub fn residuals<W: Word>(delta: Delta, width: usize, values: &[W], start: usize, out: &mut [W]) {
     fn erased(bits: u32, delta: Delta, width: usize, values: &[u8], start: usize, out: &mut [u8]) {
-        by_width!(bits, residuals_typed(delta, width, values, start, out));
+        by_width!(any bits, residuals_typed(delta, width, values, start, out));
     }
     erased(
         W::BITS,
@@ -51,7 +51,7 @@ pub fn residuals<W: Word>(delta: Delta, width: usize, values: &[W], start: usize
 /// Replaces the residuals from `start` on by their values; the values before are already restored.
 pub fn restore<W: Word>(delta: Delta, width: usize, values: &mut [W], start: usize) {
     fn erased(bits: u32, delta: Delta, width: usize, values: &mut [u8], start: usize) {
-        by_width!(bits, restore_typed(delta, width, values, start));
+        by_width!(any bits, restore_typed(delta, width, values, start));
     }
     erased(W::BITS, delta, width.max(1), bytemuck::cast_slice_mut(values), start);
 }
@@ -75,7 +75,8 @@ fn residuals_typed<W: Word>(
     let (values, out): (&[W], &mut [W]) =
         (bytemuck::cast_slice(values), bytemuck::cast_slice_mut(out));
     let ((left, up), per_vector) = (delta.looks(), 32 / size_of::<W>());
-    let head = (if up { width + 1 } else { 1usize }).saturating_sub(start).min(out.len());
+    let head =
+        (if up { width.saturating_add(1) } else { 1usize }).saturating_sub(start).min(out.len());
     let end = head + (out.len() - head) / per_vector * per_vector;
     if head < end {
         let back = |distance: usize| vectors(&values[start + head - distance..][..end - head]);
@@ -174,6 +175,9 @@ fn sweep<S: Simd, W: Word, const LEFT: bool, const UP: bool>(
 #[inline(always)]
 fn running_sums<S: Simd, W: Word>(simd: S, mut sums: S::V, carry: S::V) -> [S::V; 2] {
     let zero = simd.zero();
+    if W::BITS == 8 {
+        sums = sums.add::<W>(zero.slide_in_halves::<15>(sums));
+    }
     if W::BITS <= 16 {
         sums = sums.add::<W>(zero.slide_in_halves::<14>(sums));
     }
@@ -188,6 +192,9 @@ fn running_sums<S: Simd, W: Word>(simd: S, mut sums: S::V, carry: S::V) -> [S::V
         }));
         last = sums.shuffle_bytes(simd.splat(places));
     } else {
+        if W::BITS == 8 {
+            last = last.zip_in_halves::<u8>(last)[1];
+        }
         if W::BITS <= 16 {
             last = last.zip_in_halves::<u16>(last)[1];
         }

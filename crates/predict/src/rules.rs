@@ -30,12 +30,17 @@ impl<S: Simd, W: Word> Around<'_, S, W> {
         }
         vectors
     }
+
+    /// As [`Self::tap`] for values of up to 16 bits, which come as `i16`.
+    #[inline(always)]
+    fn tap_i16(self, tap: usize) -> [S::V; 2] {
+        let [first, second, ..] = self.tap(tap);
+        if W::BITS == 8 { first.widen::<i8>() } else { [first, second] }
+    }
 }
 
 /// One kind of prediction.
 pub(crate) trait Rule {
-    /// The only width that it runs on, if there is just one. Other instances compile to nothing.
-    const BITS: Option<u32> = None;
     const FOLDS: bool = true;
     const FLOAT: bool = false;
 
@@ -127,7 +132,7 @@ impl Rule for Median {
     }
 }
 
-/// A stencil on 16-bit values, two taps to a multiplication.
+/// A stencil on values of up to 16 bits, two taps to a multiplication.
 pub(crate) struct Narrow {
     weights: Vec<[i16; 2]>,
     shift: u32,
@@ -144,8 +149,6 @@ impl Narrow {
 }
 
 impl Rule for Narrow {
-    const BITS: Option<u32> = Some(16);
-
     #[inline(always)]
     fn predict<S: Simd, W: Word>(
         &self,
@@ -156,14 +159,14 @@ impl Rule for Narrow {
         let simd = around.simd;
         let mut sums = [[simd.splat(1u32 << self.shift); 2]; 2];
         for (pair, &weights) in self.weights.iter().enumerate() {
-            let (a, b) = (around.tap(2 * pair), around.tap(2 * pair + 1));
+            let (a, b) = (around.tap_i16(2 * pair), around.tap_i16(2 * pair + 1));
             for (i, sums) in sums.iter_mut().enumerate() {
                 let pairs = a[i].zip_in_halves::<u16>(b[i]);
                 sums[0] = sums[0].add::<u32>(pairs[0].mul_add_pairs_i16(simd.splat(weights)));
                 sums[1] = sums[1].add::<u32>(pairs[1].mul_add_pairs_i16(simd.splat(weights)));
             }
         }
-        let anchor = around.tap(0);
+        let (mut wide_guesses, mut wide_flips) = (around.tap_i16(0), [simd.zero(); 2]);
         let halves = simd.splat([0u8, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15]);
         for (i, [low, high]) in sums.into_iter().enumerate() {
             let (low, high) = (low.shl::<u32>(16 - self.shift), high.shl::<u32>(16 - self.shift));
@@ -172,9 +175,16 @@ impl Rule for Narrow {
             } else {
                 low.unzip_in_halves::<u16>(high)
             };
-            guesses[i] = anchor[i].add::<u16>(above);
+            wide_guesses[i] = wide_guesses[i].add::<u16>(above);
             // The two whole numbers around the sum get the smallest codes, the nearer one first.
-            flips[i] = fraction.gt::<i16>(simd.splat(-1i16));
+            wide_flips[i] = fraction.gt::<i16>(simd.splat(-1i16));
+        }
+        if W::BITS == 8 {
+            guesses[0] = wide_guesses[0].unzip::<u8>(wide_guesses[1])[0];
+            flips[0] = wide_flips[0].unzip::<u8>(wide_flips[1])[0];
+        } else {
+            [guesses[0], guesses[1]] = wide_guesses;
+            [flips[0], flips[1]] = wide_flips;
         }
     }
 }
@@ -183,8 +193,6 @@ impl Rule for Narrow {
 pub(crate) struct Long<'a>(pub &'a Stencil);
 
 impl Rule for Long<'_> {
-    const BITS: Option<u32> = Some(64);
-
     #[inline(always)]
     fn predict<S: Simd, W: Word>(
         &self,
@@ -225,7 +233,6 @@ impl<F: Float, const FLOAT: bool> Floating<F, FLOAT> {
 }
 
 impl<F: Float, const FLOAT: bool> Rule for Floating<F, FLOAT> {
-    const BITS: Option<u32> = Some(8 * size_of::<F>() as u32);
     const FLOAT: bool = FLOAT;
 
     #[inline(always)]

@@ -14,7 +14,8 @@ fn noise<W: Word>(len: usize) -> Vec<W> {
 
 /// A wave that crosses zero, as integers or as ordered floats.
 fn wave<W: Word>(float: bool) -> Vec<W> {
-    let value = |i: usize| 9000.0 * ((i % 70) as f64 * 0.3 + (i / 70) as f64 * 0.2).sin();
+    let height = if W::BITS == 8 { 100.0 } else { 9000.0 };
+    let value = |i: usize| height * ((i % 70) as f64 * 0.3 + (i / 70) as f64 * 0.2).sin();
     let word = |x: f64| match (float, W::BITS) {
         (false, _) => W::from_u64(x as i64 as u64),
         (true, 32) => W::from_u64((x as f32).to_bits().into()).order_floats(),
@@ -75,6 +76,7 @@ fn check_fixed<W: Word>() {
 
 #[test]
 fn fixed_predictors_match_their_formulas() {
+    check_fixed::<u8>();
     check_fixed::<u16>();
     check_fixed::<u32>();
     check_fixed::<u64>();
@@ -93,6 +95,7 @@ fn check_fit<W: Word>(float: bool, most: u64) {
 
 #[test]
 fn a_stencil_learns_a_wave_and_survives_noise() {
+    check_fit::<u8>(false, 6);
     check_fit::<u16>(false, 16);
     check_fit::<u32>(false, 16);
     check_fit::<u64>(false, 64);
@@ -146,6 +149,7 @@ fn check_rows_and_channels<W: Word>() {
 #[test]
 fn rows_and_channels_match_their_formulas() {
     for tier in Tier::available() {
+        tier.scope(check_rows_and_channels::<u8>);
         tier.scope(check_rows_and_channels::<u16>);
         tier.scope(check_rows_and_channels::<u32>);
         tier.scope(check_rows_and_channels::<u64>);
