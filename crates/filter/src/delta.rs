@@ -1,5 +1,6 @@
 //! Differences between elements, and the running sums that undo them. Distances are in bytes.
 
+use crate::signs::Signs;
 use crate::{planes, sums};
 use floatpress_simd::{Simd, VECTOR_BYTES, Vector, Word, dispatch, edge};
 
@@ -15,8 +16,7 @@ pub(crate) struct Delta {
     pub above: Option<usize>,
     /// Whether differences are taken byte by byte, whatever the lane.
     pub bytewise: bool,
-    pub fold: bool,
-    pub bias: u64,
+    pub signs: Signs,
 }
 
 macro_rules! by_lane {
@@ -99,12 +99,12 @@ impl Delta {
             values = values.sub::<W>(self.mapped::<V, W>(load(2)));
             values = values.add::<W>(self.mapped::<V, W>(load(3)));
         }
-        if self.fold { values.fold::<W>() } else { values.add::<W>(bias) }
+        self.signs.encode::<V, W>(values, bias)
     }
 
     #[inline(always)]
     fn subtract_lanes<S: Simd, W: Word>(self, simd: S, data: &[u8], start: usize, out: &mut [u8]) {
-        let bias = simd.splat(W::from_u64(self.bias));
+        let bias = simd.splat(W::from_u64(self.signs.bias));
         let (left, above) = (self.left.unwrap_or(0), self.above.unwrap_or(0));
         let distances = [0, left, above, above + left];
         // Between these, every load and store is in range.
@@ -139,11 +139,6 @@ impl Delta {
     }
 
     #[inline(always)]
-    pub fn signed<V: Vector, W: Word>(self, residuals: V, bias: V) -> V {
-        if self.fold { residuals.unfold::<W>() } else { residuals.sub::<W>(bias) }
-    }
-
-    #[inline(always)]
     fn accumulate_lanes<S: Simd, W: Word>(
         self,
         simd: S,
@@ -152,16 +147,17 @@ impl Delta {
         out: &mut [u8],
     ) {
         let width = last.len();
-        let bias = simd.splat(W::from_u64(self.bias));
+        let bias = simd.splat(W::from_u64(self.signs.bias));
         if const { S::FAST_SHUFFLES } && width <= sums::WIDEST {
-            return sums::accumulate::<S, W>(simd, self, residuals, last, out);
+            return sums::accumulate::<S, W>(simd, self.signs, residuals, last, out);
         }
         // One record at a time, down each column of vectors. The last column spills into the
         // next record, so it goes first.
         for column in (0..width).step_by(VECTOR_BYTES).rev() {
             let mut sum = edge::load(simd, last, column);
             for at in (column..out.len()).step_by(width) {
-                sum = sum.add::<W>(self.signed::<_, W>(edge::load(simd, residuals, at), bias));
+                sum =
+                    sum.add::<W>(self.signs.decode::<_, W>(edge::load(simd, residuals, at), bias));
                 edge::store(sum, out, at);
             }
         }
@@ -176,7 +172,7 @@ impl Delta {
         last: &[u8],
         out: &mut [u8],
     ) -> usize {
-        sums::accumulate_planes::<S, W>(simd, self, planes, first, last, out)
+        sums::accumulate_planes::<S, W>(simd, self.signs, planes, first, last, out)
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! A filter with its parameters, run tile by tile so that its steps share one pass over memory.
 
 use crate::delta::Delta;
+use crate::signs::Signs;
 use crate::{Error, Kind, Sign, planes, sums};
 use std::fmt;
 
@@ -203,11 +204,13 @@ impl Filter {
             left: self.differences().then_some(width),
             above: has_rows.then(|| self.row_len * width),
             bytewise: sign.is_none(),
-            fold: sign == Some(Sign::Fold),
-            bias: match sign {
-                Some(Sign::BiasEveryByte) => 0x8080_8080_8080_8080,
-                Some(Sign::BiasLowByte) => 0x80,
-                Some(Sign::Fold) | None => 0,
+            signs: Signs {
+                fold: sign == Some(Sign::Fold),
+                bias: match sign {
+                    Some(Sign::BiasEveryByte) => 0x8080_8080_8080_8080,
+                    Some(Sign::BiasLowByte) => 0x80,
+                    Some(Sign::Fold) | None => 0,
+                },
             },
         }
     }

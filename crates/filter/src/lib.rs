@@ -4,6 +4,7 @@ mod delta;
 mod filter;
 mod kind;
 mod planes;
+mod signs;
 mod sums;
 pub mod ycocg;
 

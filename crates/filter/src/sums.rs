@@ -3,9 +3,9 @@
 //! Moves between the halves of a vector are slow, so each half takes its own run of a group. Both
 //! runs start from zero, so that groups overlap in time, and get the total before them at the end.
 
-use crate::delta::Delta;
 use crate::planes;
-use floatpress_simd::{Simd, VECTOR_BYTES, Vector, Word, edge};
+use crate::signs::Signs;
+use floatpress_simd::{Simd, VECTOR_BYTES, Vector, Word, edge, enter};
 
 const HALF: usize = VECTOR_BYTES / 2;
 /// The widest record.
@@ -14,11 +14,11 @@ pub(crate) const WIDEST: usize = HALF;
 const RUN: usize = 8;
 const GROUP: usize = RUN * VECTOR_BYTES;
 
-/// See [`Delta::accumulate`].
+/// Fills `out` with the running sums of `residuals`. `last` holds those of the record before.
 #[inline(always)]
 pub(crate) fn accumulate<S: Simd, W: Word>(
     simd: S,
-    delta: Delta,
+    signs: Signs,
     residuals: &[u8],
     last: &[u8],
     out: &mut [u8],
@@ -38,10 +38,10 @@ pub(crate) fn accumulate<S: Simd, W: Word>(
     };
     let mut before = edge::read::<HALF>(last, last.len().wrapping_sub(HALF));
     let (whole, rest) = out.as_chunks_mut();
-    kernel(simd, delta, last.len(), &mut before, residuals.as_chunks().0, whole);
+    kernel(simd, signs, last.len(), &mut before, residuals.as_chunks().0, whole);
     if !rest.is_empty() {
         let (source, mut target) = ([edge::read(residuals, whole.len() * GROUP)], [[0; GROUP]]);
-        kernel(simd, delta, last.len(), &mut before, &source, &mut target);
+        kernel(simd, signs, last.len(), &mut before, &source, &mut target);
         rest.copy_from_slice(&target[0][..rest.len()]);
     }
 }
@@ -49,26 +49,23 @@ pub(crate) fn accumulate<S: Simd, W: Word>(
 /// `before` holds the 16 bytes before the output. `STEPS` and `DIVIDES` are as in [`Sums::add`].
 fn groups<S: Simd, W: Word, const STEPS: usize, const DIVIDES: bool>(
     simd: S,
-    delta: Delta,
+    signs: Signs,
     width: usize,
     before: &mut [u8; HALF],
     sources: &[[u8; GROUP]],
     targets: &mut [[u8; GROUP]],
 ) {
-    simd.enter(
-        #[inline(always)]
-        move || {
-            let mut sums = Sums::new::<W>(simd, delta, width, before);
-            for (source, target) in sources.iter().zip(targets) {
-                let mut run = [simd.zero(); RUN];
-                for (i, vector) in run.iter_mut().enumerate() {
-                    *vector = simd.load_halves(&source[i * HALF..], &source[(RUN + i) * HALF..]);
-                }
-                sums.add::<W, RUN>(run, STEPS, DIVIDES, target);
+    enter!(kernel: simd, move || {
+        let mut sums = Sums::new::<W>(simd, signs, width, before);
+        for (source, target) in sources.iter().zip(targets) {
+            let mut run = [simd.zero(); RUN];
+            for (i, vector) in run.iter_mut().enumerate() {
+                *vector = simd.load_halves(&source[i * HALF..], &source[(RUN + i) * HALF..]);
             }
-            sums.previous.store_low(before);
-        },
-    );
+            sums.add::<W, RUN>(run, STEPS, DIVIDES, target);
+        }
+        sums.previous.store_low(before);
+    });
 }
 
 /// Merges planes from record `first` on and sums them, with no store in between. It does whole
@@ -76,7 +73,7 @@ fn groups<S: Simd, W: Word, const STEPS: usize, const DIVIDES: bool>(
 #[inline(always)]
 pub(crate) fn accumulate_planes<S: Simd, W: Word>(
     simd: S,
-    delta: Delta,
+    signs: Signs,
     planes: &[&[u8]],
     first: usize,
     last: &[u8],
@@ -93,59 +90,51 @@ pub(crate) fn accumulate_planes<S: Simd, W: Word>(
         16 => merged_groups::<S, W, 16, 16>,
         _ => return 0,
     };
-    kernel(simd, delta, planes, first, last, out)
+    kernel(simd, signs, planes, first, last, out)
 }
 
 /// A group is `N` vectors.
 fn merged_groups<S: Simd, W: Word, const WIDTH: usize, const N: usize>(
     simd: S,
-    delta: Delta,
+    signs: Signs,
     planes: &[&[u8]],
     first: usize,
     last: &[u8],
     out: &mut [u8],
 ) -> usize {
-    simd.enter(
-        #[inline(always)]
-        move || {
-            let (parts, groups) = (N / WIDTH, out.len() / (N * VECTOR_BYTES));
-            let before = edge::read::<HALF>(last, WIDTH.wrapping_sub(HALF));
-            let mut sums = Sums::new::<W>(simd, delta, WIDTH, &before);
-            let mut sources: [&[[u8; HALF]]; WIDTH] = [&[]; WIDTH];
-            for (source, plane) in sources.iter_mut().zip(planes) {
-                *source = &plane[first..].as_chunks().0[..2 * parts * groups];
-            }
-            for (index, target) in out.chunks_exact_mut(N * VECTOR_BYTES).enumerate() {
-                let mut run = [simd.zero(); N];
-                for part in 0..parts {
-                    let mut vectors = [simd.zero(); WIDTH];
-                    for (vector, source) in vectors.iter_mut().zip(sources) {
-                        let own = &source[2 * parts * index..][..2 * parts];
-                        *vector = match parts {
-                            1 => simd.load(own),
-                            _ => simd.load_halves(&own[part], &own[parts + part]),
-                        };
-                    }
-                    run[part * WIDTH..][..WIDTH].copy_from_slice(&planes::interleave::<
-                        S,
-                        WIDTH,
-                        WIDTH,
-                    >(
-                        simd, vectors
-                    ));
+    enter!(kernel: simd, move || {
+        let (parts, groups) = (N / WIDTH, out.len() / (N * VECTOR_BYTES));
+        let before = edge::read::<HALF>(last, WIDTH.wrapping_sub(HALF));
+        let mut sums = Sums::new::<W>(simd, signs, WIDTH, &before);
+        let mut sources: [&[[u8; HALF]]; WIDTH] = [&[]; WIDTH];
+        for (source, plane) in sources.iter_mut().zip(planes) {
+            *source = &plane[first..].as_chunks().0[..2 * parts * groups];
+        }
+        for (index, target) in out.chunks_exact_mut(N * VECTOR_BYTES).enumerate() {
+            let mut run = [simd.zero(); N];
+            for part in 0..parts {
+                let mut vectors = [simd.zero(); WIDTH];
+                for (vector, source) in vectors.iter_mut().zip(sources) {
+                    let own = &source[2 * parts * index..][..2 * parts];
+                    *vector = match parts {
+                        1 => simd.load(own),
+                        _ => simd.load_halves(&own[part], &own[parts + part]),
+                    };
                 }
-                let steps = HALF.div_ceil(WIDTH).next_power_of_two().ilog2() as usize;
-                sums.add::<W, N>(run, steps, HALF.is_multiple_of(WIDTH), target);
+                let records = planes::interleave::<S, WIDTH, WIDTH>(simd, vectors);
+                run[part * WIDTH..][..WIDTH].copy_from_slice(&records);
             }
-            groups * N * VECTOR_BYTES
-        },
-    )
+            let steps = HALF.div_ceil(WIDTH).next_power_of_two().ilog2() as usize;
+            sums.add::<W, N>(run, steps, HALF.is_multiple_of(WIDTH), target);
+        }
+        groups * N * VECTOR_BYTES
+    })
 }
 
 /// The sums so far, and what it takes to go on.
 struct Sums<S: Simd> {
     simd: S,
-    delta: Delta,
+    signs: Signs,
     bias: S::V,
     doublings: [S::V; 3],
     onward: S::V,
@@ -155,12 +144,12 @@ struct Sums<S: Simd> {
 
 impl<S: Simd> Sums<S> {
     #[inline(always)]
-    fn new<W: Word>(simd: S, delta: Delta, width: usize, before: &[u8; HALF]) -> Self {
+    fn new<W: Word>(simd: S, signs: Signs, width: usize, before: &[u8; HALF]) -> Self {
         let Shuffles { doublings: [a, b, c], onward } = SHUFFLES[width - 1];
         Self {
             simd,
-            delta,
-            bias: simd.splat(W::from_u64(delta.bias)),
+            signs,
+            bias: simd.splat(W::from_u64(signs.bias)),
             doublings: [simd.splat(a), simd.splat(b), simd.splat(c)],
             onward: simd.splat(onward),
             previous: simd.splat(*before),
@@ -177,9 +166,9 @@ impl<S: Simd> Sums<S> {
         divides: bool,
         target: &mut [u8],
     ) {
-        if self.delta.fold || self.delta.bias != 0 {
+        if !self.signs.are_plain() {
             for vector in &mut run {
-                *vector = self.delta.signed::<_, W>(*vector, self.bias);
+                *vector = self.signs.decode::<_, W>(*vector, self.bias);
             }
         }
         let (mut previous, mut earlier) = (self.simd.zero(), [self.simd.zero(); 4]);
