@@ -201,7 +201,7 @@ fn unpack_group<S: Simd, W: Word>(simd: S, bytes: &[u8], width: usize, group: &m
         for half in 0..2 {
             let source =
                 simd.load_halves(&bytes[half * width..], &bytes[half * width + width / 2..]);
-            let mut values = source.shuffle_bytes(places).shr_each::<u32>(bits);
+            let mut values = source.shuffle_bytes(places).shr_within_byte(bits);
             if width > WIDEST_IN_32 {
                 // The same bytes moved up by one bring in the fifth.
                 let later = source.shuffle_bytes(places.add::<u8>(simd.splat(1u8)));

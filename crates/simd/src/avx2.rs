@@ -5,7 +5,9 @@
 //! either proves that the intrinsics may run.
 #![allow(unsafe_code)]
 
+use crate::gather::Places;
 use crate::vector::{Sealed, leading_bytes};
+use crate::words::{COMPRESS, EXPAND};
 use crate::{Float, Lane, Simd, Tier, Vector, Word};
 use bytemuck::{Pod, cast, pod_read_unaligned};
 use std::arch::x86_64::*;
@@ -141,13 +143,13 @@ impl Simd for Avx2 {
 
     #[inline(always)]
     fn gather<W: Word>(self, table: &[W], index: Ymm) -> Ymm {
-        let places = Places::<W, W>::new(table, index);
+        let places = Places::<W, W>::new(self, table, index);
         Ymm::join(places.half(0), places.half(16 / size_of::<W>()))
     }
 
     #[inline(always)]
     fn gather_by_u16(self, table: &[u32], index: Ymm) -> [Ymm; 2] {
-        let places = Places::<u16, u32>::new(table, index);
+        let places = Places::<u16, u32>::new(self, table, index);
         [Ymm::join(places.half(0), places.half(8)), Ymm::join(places.half(4), places.half(12))]
     }
 
@@ -155,75 +157,6 @@ impl Simd for Avx2 {
     fn expand_u16(self, words: &[u8; 16], lanes: u8) -> Ymm {
         self.splat(*words).shuffle_bytes(self.of_bytes(EXPAND.0[usize::from(lanes)]))
     }
-}
-
-/// Indices of type `I` that all lie in a table. Plain loads take half the time of `vpgatherdd` on Zen.
-struct Places<'a, I, T> {
-    table: &'a [T],
-    indices: __m256i,
-    index_type: std::marker::PhantomData<I>,
-}
-
-impl<'a, I: Word, T: Word> Places<'a, I, T> {
-    #[inline(always)]
-    fn new(table: &'a [T], index: Ymm) -> Self {
-        let last = table.len().checked_sub(1).expect("the table is empty") as u64;
-        let indices = index.min::<I>(index.constant::<I>(last.min(u64::MAX >> (64 - I::BITS)))).0;
-        Self { table, indices, index_type: std::marker::PhantomData }
-    }
-
-    #[inline(always)]
-    fn entry(&self, lane: usize) -> u64 {
-        let index = &bytemuck::cast_slice::<_, I>(std::slice::from_ref(&self.indices))[lane];
-        // The volatile read keeps the indices in memory, which is cheaper than extracting them.
-        // SAFETY: the read is through a reference, and no index is past the last entry.
-        unsafe { *self.table.get_unchecked(std::ptr::read_volatile(index).to_u64() as usize) }
-            .to_u64()
-    }
-
-    /// 16 bytes of entries, from lane `first` on.
-    #[inline(always)]
-    fn half(&self, first: usize) -> __m128i {
-        macro_rules! entries {
-            ($intrinsic:ident, $($lane:literal)*) => {
-                avx2!($intrinsic($(self.entry(first + $lane) as _),*))
-            };
-        }
-        match T::BITS {
-            8 => entries!(_mm_setr_epi8, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15),
-            16 => entries!(_mm_setr_epi16, 0 1 2 3 4 5 6 7),
-            32 => entries!(_mm_setr_epi32, 0 1 2 3),
-            _ => entries!(_mm_set_epi64x, 1 0),
-        }
-    }
-}
-
-/// A byte shuffle for each set of eight lanes.
-#[repr(align(32))]
-struct Shuffles<const N: usize>([[u8; N]; 256]);
-
-static EXPAND: Shuffles<32> = word_shuffles();
-static COMPRESS: Shuffles<16> = word_shuffles();
-
-/// Shuffles that deal packed words to 32-bit lanes if `N` is 32, and that pack 16-bit lanes
-/// towards the end if it is 16.
-const fn word_shuffles<const N: usize>() -> Shuffles<N> {
-    let mut shuffles = [[0x80; N]; 256];
-    let mut case = 0usize;
-    while case < 256 * 8 {
-        let (lanes, lane) = (case / 8, case % 8);
-        if lanes >> lane & 1 == 1 {
-            let rank = (lanes & ((1 << lane) - 1)).count_ones() as usize;
-            let (to, from) = match N {
-                32 => (4 * lane, 2 * rank),
-                _ => (2 * (8 - lanes.count_ones() as usize + rank), 2 * lane),
-            };
-            shuffles[lanes][to] = from as u8;
-            shuffles[lanes][to + 1] = from as u8 + 1;
-        }
-        case += 1;
-    }
-    Shuffles(shuffles)
 }
 
 impl Ymm {
@@ -459,6 +392,12 @@ impl Vector for Ymm {
         debug_assert!(L::BITS >= 32);
         let (a, n) = (self.0, counts.0);
         Self(avx2!(if L::BITS == 32 { _mm256_srlv_epi32(a, n) } else { _mm256_srlv_epi64(a, n) }))
+    }
+
+    #[inline(always)]
+    fn powers_of_two(self) -> Self {
+        // From the exponent of a float: shifts by lane are slow on some CPUs.
+        self.shl::<u32>(23).add::<u32>(self.constant::<u32>(1f32.to_bits().into())).f32_to_i32()
     }
 
     #[inline(always)]

@@ -6,22 +6,24 @@ mod buffer;
 mod dispatch;
 #[doc(hidden)]
 pub mod edge;
+mod gather;
+mod halves;
 mod lane;
 pub mod lanes;
 mod log;
-mod portable;
 mod tier;
 mod transpose;
 mod vector;
+mod words;
 
 #[cfg(target_arch = "x86_64")]
 #[doc(hidden)]
 pub use avx2::Avx2;
 pub use buffer::Buffer;
+#[doc(hidden)]
+pub use halves::Portable;
 pub use lane::{Float, Lane, Word};
 pub use log::log2;
-#[doc(hidden)]
-pub use portable::Portable;
 pub use tier::Tier;
 pub use transpose::transpose;
 pub use vector::{Simd, VECTOR_BYTES, Vector};

@@ -20,8 +20,9 @@ pub trait Simd: Sealed + Copy + Send + Sync {
     /// The tier.
     const TIER: Tier;
 
-    /// Whether [`Vector::shuffle_bytes`], [`Vector::permute32`] and the shifts by lane are
-    /// single instructions. Where they are not, a kernel may take another route to the same result.
+    /// Whether the CPU has a byte shuffle, so that [`Vector::shuffle_bytes`], [`Vector::permute32`]
+    /// and the shifts by lane take a few instructions at most. Where it has none, a kernel may take
+    /// another route to the same result.
     const FAST_SHUFFLES: bool;
 
     /// Runs `work` as a function of its own, compiled for this tier.
@@ -209,6 +210,16 @@ pub trait Vector:
     fn shl_each<L: Lane>(self, counts: Self) -> Self;
     /// Shifts each lane of 32 or 64 bits right, with zeros, by its own count; its width or more gives 0.
     fn shr_each<L: Lane>(self, counts: Self) -> Self;
+
+    /// Shifts each 32-bit lane right by its own count, which is under 8. Any of the top seven bits
+    /// of a result may be cleared, which makes this cheaper than [`Self::shr_each`] on some tiers.
+    #[inline(always)]
+    fn shr_within_byte(self, counts: Self) -> Self {
+        self.shr_each::<u32>(counts)
+    }
+
+    /// Two to the power of each 32-bit lane, which is under 32.
+    fn powers_of_two(self) -> Self;
 
     /// Within each 16-byte half, alternates the lanes of `self` and `other`: first those of the
     /// low 8 bytes, then those of the high 8.

@@ -54,6 +54,9 @@ fn check_integers<L: Lane, V: Vector>(a: V, b: V) {
     } else if L::BITS >= 32 {
         let counts = b.shr::<L>(L::BITS - 7);
         check("shl_each", a.shl_each::<L>(counts), &|x, y| x << (y >> (L::BITS - 7)));
+        let beyond = |x: i128, y: i128| if y < L::BITS.into() { x << y } else { 0 };
+        check("shl_each of any count", a.shl_each::<L>(b), &beyond);
+        check("shr_each of any count", a.shr_each::<L>(b), &|x, y| x >> y.min(127));
         check("shr_each", a.shr_each::<L>(counts), &|x, y| x >> (y >> (L::BITS - 7)));
     }
     if L::BITS < 64 {
@@ -107,6 +110,11 @@ fn widening_arithmetic() {
             check(&[a.mul_high_u16(b)], &[a], &[b], |x: u16, y| {
                 ((u32::from(x) * u32::from(y)) >> 16) as u16
             });
+            let (counts, low_25) = (b.shr::<u32>(29), simd.splat(u32::MAX >> 7));
+            let (got, exact) = (a.shr_within_byte(counts), a.shr_each::<u32>(counts));
+            assert_eq!(got.and_not(exact).to_bytes(), [0; 32]);
+            assert_eq!((got & low_25).to_bytes(), (exact & low_25).to_bytes());
+            check(&[b.shr::<u32>(27).powers_of_two()], &[b], &[b], |x: u32, _| 1u32 << (x >> 27));
             check(&[a.mul_wide_u32(b)], &[a], &[b], |x: [u32; 2], y| {
                 u64::from(x[0]) * u64::from(y[0])
             });
@@ -223,6 +231,8 @@ fn moves_and_lookups() {
                 &[a],
                 |x: i32, _| if x < 0 { x ^ i32::MAX } else { x },
             );
+            assert_eq!(a.slide_in_halves::<0>(b).to_bytes(), x);
+            assert_eq!(a.slide_in_halves::<16>(b).to_bytes(), y);
             let slid = [&x[3..16], &y[..3], &x[19..], &y[16..19]].concat();
             assert_eq!(a.slide_in_halves::<3>(b).to_bytes()[..], slid);
             assert_eq!(simd.load_halves(&x, &y).to_bytes()[..], [&x[..16], &y[..16]].concat());

@@ -355,14 +355,13 @@ fn join_quarter<S: Simd, const I: usize>(
     let byte = places.bytes.shuffle_bytes(simd.splat(lanes.map(|lane| lane * 0x0101_0101)));
     let (source, bit) = (places.load(simd, bytes, I), places.bits.shuffle_bytes(widen));
     let mut raw =
-        source.shuffle_bytes(byte.add::<u8>(simd.splat(0x0302_0100u32))).shr_each::<u32>(bit);
+        source.shuffle_bytes(byte.add::<u8>(simd.splat(0x0302_0100u32))).shr_within_byte(bit);
     if in_five_bytes {
         let later = source.shuffle_bytes(byte.add::<u8>(simd.splat(0x0403_0201u32)));
         raw = raw | later.shl_each::<u32>(simd.splat(8u32).sub::<u32>(bit));
     }
     let width = widths.shuffle_bytes(widen);
-    // 2^width, from the exponent of a float: shifts by lane are slow on some CPUs.
-    let size = width.shl::<u32>(23).add::<u32>(simd.splat(1f32)).f32_to_i32();
+    let size = width.powers_of_two();
     let joined = raw & size.sub::<u32>(simd.splat(1u32)) | prefix.shl_each::<u32>(width);
     joined.store_low(&mut values[16 * I..]);
     joined.store_high(&mut values[64 + 16 * I..]);

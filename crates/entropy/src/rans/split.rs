@@ -160,7 +160,7 @@ fn clear_dead<S: Simd, W: Word>(simd: S, live: &[u32], values: &mut [W]) -> W {
 /// Writes the low `widths` bits of eight values, joined in pairs or fours first.
 #[inline(always)]
 fn put_raw<S: Simd, W: Word>(simd: S, writer: &mut Writer, values: S::V, widths: S::V) {
-    let size = widths.shl::<u32>(23).add::<u32>(simd.splat(1f32)).f32_to_i32();
+    let size = widths.powers_of_two();
     let raw = values & size.sub::<u32>(simd.splat(1u32));
     let low = simd.splat(0xFFFF_FFFFu64);
     let mut joined = raw & low | raw.shr::<u64>(32).shl_each::<u64>(widths & low);
