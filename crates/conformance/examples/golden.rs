@@ -1,6 +1,7 @@
-//! Adds golden files for the stages that none uses yet. It changes no file that is there.
+//! Adds golden files for the stages that none uses yet, and for the stage crates' streams that have
+//! none. It changes no file that is there.
 
-use floatpress_conformance::{reference, samples};
+use floatpress_conformance::{reference, samples, streams};
 use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::Path;
@@ -8,9 +9,25 @@ use std::{fs, io};
 use xxhash_rust::xxh3::xxh3_64;
 
 fn main() -> io::Result<()> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden");
+    let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests");
+    add_streams(&tests.join("streams"))?;
+    add_files(&tests.join("golden"))
+}
+
+fn add_streams(folder: &Path) -> io::Result<()> {
+    for stream in streams::CODES.iter().chain(streams::TRANSFORMS) {
+        let path = folder.join(format!("{}.bin", stream.name));
+        if !path.exists() {
+            fs::write(path, streams::write_golden(stream))?;
+            println!("{}", stream.name);
+        }
+    }
+    Ok(())
+}
+
+fn add_files(folder: &Path) -> io::Result<()> {
     let mut covered = BTreeSet::new();
-    for entry in fs::read_dir(&folder)? {
+    for entry in fs::read_dir(folder)? {
         covered.extend(reference::decode(&fs::read(entry?.path())?).stages);
     }
     let mut files = samples::compressed();

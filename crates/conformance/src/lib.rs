@@ -4,6 +4,7 @@ mod case;
 pub mod fuzz;
 pub mod reference;
 pub mod samples;
+pub mod streams;
 mod wrap;
 
 pub use case::Case;

@@ -1,7 +1,8 @@
 //! The SIMD tiers against the portable one.
 
-use super::{on_every_tier, values};
+use super::on_every_tier;
 use crate::case::{SIGNS, pick};
+use crate::streams::values;
 use floatpress::entropy::{packing, rans};
 use floatpress::estimate::Statistics;
 use floatpress::filter::{Filter, Kind, ycocg};

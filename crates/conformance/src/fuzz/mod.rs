@@ -44,8 +44,3 @@ fn on_every_tier<T: PartialEq>(mut work: impl FnMut(u8) -> T) -> T {
     assert!(results.len() == 1, "the tiers disagree");
     results.remove(0)
 }
-
-/// The whole values in `bytes`.
-fn values<T: bytemuck::Pod>(bytes: &[u8]) -> Vec<T> {
-    bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect()
-}

@@ -1,48 +1,31 @@
 //! The decoders of the stage crates, each given a code and the length that it should have.
 
-use super::{on_every_tier, values};
+use super::on_every_tier;
 use crate::case::pick;
+use crate::streams::{CODES, Stream, values};
 use floatpress::bwt::{self, Inverse, Step};
-use floatpress::entropy::{packing, rans};
 use floatpress::predict::repeats;
-use floatpress::simd::Word;
-use floatpress::texture::rice;
-use floatpress::wavelet::{runs, varint};
 
-/// Makes a valid code of some bytes, and decodes any code into a buffer.
-struct Stage {
-    encode: fn(&[u8]) -> Vec<u8>,
-    decode: fn(&[u8], &mut [u8]) -> bool,
-}
-
-const STAGES: [Stage; 11] = [
-    Stage { encode: |data| rans::encode(&values::<u16>(data)), decode: from_rans::<u16> },
-    Stage { encode: |data| rans::encode(&values::<u32>(data)), decode: from_rans::<u32> },
-    Stage { encode: |data| rans::encode(&values::<u64>(data)), decode: from_rans::<u64> },
-    Stage { encode: pack::<u16>, decode: unpack::<u16> },
-    Stage { encode: pack::<u32>, decode: unpack::<u32> },
-    Stage { encode: pack::<u64>, decode: unpack::<u64> },
-    Stage {
-        encode: |data| written(|code| bwt::Encoder::new().encode(data, code).unwrap()),
-        decode: |code, out| bwt::Decoder::new().decode(code, out).is_ok(),
-    },
-    Stage { encode: transform, decode: untransform },
-    Stage {
-        encode: |data| written(|code| rice::encode(data, code)),
-        decode: |code, out| rice::decode(code, out).is_ok(),
-    },
-    Stage { encode: to_runs, decode: from_runs },
-    Stage {
+/// The stages whose settings the code holds too.
+const WITH_SETTINGS: &[Stream] = &[
+    Stream { name: "bwt-transform", unit: 1, encode: transform, decode: untransform },
+    Stream {
+        name: "repeats",
+        unit: 1,
         encode: |data| data.iter().map(|byte| byte % 4 / 2 * byte % 5).collect(),
         decode: expand,
     },
 ];
 
+fn all() -> impl Iterator<Item = &'static Stream> + Clone {
+    CODES.iter().chain(WITH_SETTINGS)
+}
+
 /// A byte picks the stage, and two give the length. No code makes a decoder panic, and what it
 /// gives depends neither on the tier nor on what the buffer held.
 pub fn stages(input: &[u8]) {
     let Some((&[stage, low, high], code)) = input.split_first_chunk() else { return };
-    let decode = STAGES[usize::from(stage) % STAGES.len()].decode;
+    let decode = all().cycle().nth(stage.into()).unwrap().decode;
     on_every_tier(|filler| {
         let mut out = vec![
             u64::from_ne_bytes([filler; 8]);
@@ -60,30 +43,12 @@ pub fn seeds() -> Vec<Vec<u8>> {
                 |i: usize| if i.is_multiple_of(stride) { random.u8(..) >> (i / 99 % 8) } else { 0 };
             let mut data: Vec<u8> = (0..4 * usize::from(words)).map(&mut byte).collect();
             data.extend_from_within(..);
-            for (number, stage) in (0..).zip(&STAGES) {
+            for (number, stage) in (0..).zip(all()) {
                 seeds.push([&[number][..], &words.to_le_bytes(), &(stage.encode)(&data)].concat());
             }
         }
     }
     seeds
-}
-
-fn written(write: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
-    let mut code = Vec::new();
-    write(&mut code);
-    code
-}
-
-fn from_rans<W: Word>(code: &[u8], out: &mut [u8]) -> bool {
-    rans::decode::<W>(code, bytemuck::cast_slice_mut(out)).is_ok()
-}
-
-fn pack<W: Word>(data: &[u8]) -> Vec<u8> {
-    written(|code| packing::pack(&values::<W>(data), code))
-}
-
-fn unpack<W: Word>(code: &[u8], out: &mut [u8]) -> bool {
-    packing::unpack::<W>(code, bytemuck::cast_slice_mut(out)).is_ok()
 }
 
 /// The step, the number of streams, eight keys and the transformed bytes.
@@ -100,19 +65,6 @@ fn untransform(code: &[u8], _: &mut [u8]) -> bool {
         let _ = inverse.streams((*streams).into()).run(&mut block.to_vec(), keys);
     }
     false
-}
-
-fn to_runs(data: &[u8]) -> Vec<u8> {
-    let mut tokens = Vec::new();
-    runs::encode(&values::<i32>(data), &mut tokens);
-    written(|code| varint::encode(&tokens, code))
-}
-
-fn from_runs(code: &[u8], out: &mut [u8]) -> bool {
-    let mut tokens = Vec::<i32>::new();
-    varint::decode(code, &mut tokens)
-        .and_then(|()| runs::decode(&tokens, bytemuck::cast_slice_mut(out)))
-        .is_ok()
 }
 
 /// The length gives the record's size, and each byte is a code.

@@ -3,6 +3,7 @@
 mod agreement;
 mod failures;
 mod golden;
+mod streams;
 mod upgrade;
 
 use floatpress::Decoder;

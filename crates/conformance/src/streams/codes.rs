@@ -1,0 +1,69 @@
+//! The stages that turn values into fewer bytes. Their decoders take any bytes at all.
+
+use super::{Stream, values, written};
+use floatpress::bwt;
+use floatpress::entropy::{packing, rans};
+use floatpress::simd::Word;
+use floatpress::texture::rice;
+use floatpress::wavelet::{Sample, runs, varint};
+
+/// Every such stage, at each width.
+pub const CODES: &[Stream] = &[
+    rans::<u16>("rans-u16"),
+    rans::<u32>("rans-u32"),
+    rans::<u64>("rans-u64"),
+    packing::<u16>("packing-u16"),
+    packing::<u32>("packing-u32"),
+    packing::<u64>("packing-u64"),
+    runs::<i32>("runs-i32"),
+    runs::<i64>("runs-i64"),
+    Stream {
+        name: "bwt",
+        unit: 1,
+        encode: |data| written(|code| bwt::Encoder::new().encode(data, code).unwrap()),
+        decode: |code, out| bwt::Decoder::new().decode(code, out).is_ok(),
+    },
+    Stream {
+        name: "rice",
+        unit: 1,
+        encode: |data| written(|code| rice::encode(data, code)),
+        decode: |code, out| rice::decode(code, out).is_ok(),
+    },
+];
+
+const fn rans<W: Word>(name: &'static str) -> Stream {
+    Stream {
+        name,
+        unit: size_of::<W>(),
+        encode: |data| rans::encode(&values::<W>(data)),
+        decode: |code, out| rans::decode::<W>(code, bytemuck::cast_slice_mut(out)).is_ok(),
+    }
+}
+
+const fn packing<W: Word>(name: &'static str) -> Stream {
+    Stream {
+        name,
+        unit: size_of::<W>(),
+        encode: |data| written(|code| packing::pack(&values::<W>(data), code)),
+        decode: |code, out| packing::unpack::<W>(code, bytemuck::cast_slice_mut(out)).is_ok(),
+    }
+}
+
+/// Run lengths, written as variable-length integers.
+const fn runs<T: Sample>(name: &'static str) -> Stream {
+    Stream {
+        name,
+        unit: size_of::<T>(),
+        encode: |data| {
+            let mut tokens = Vec::new();
+            runs::encode(&values::<T>(data), &mut tokens);
+            written(|code| varint::encode(&tokens, code))
+        },
+        decode: |code, out| {
+            let mut tokens = Vec::<T>::new();
+            varint::decode(code, &mut tokens)
+                .and_then(|()| runs::decode(&tokens, bytemuck::cast_slice_mut(out)))
+                .is_ok()
+        },
+    }
+}
