@@ -6,6 +6,7 @@ mod formats;
 #[cfg(target_os = "linux")]
 mod large;
 mod loss;
+mod released;
 mod reports;
 #[cfg(target_os = "linux")]
 mod safety;
