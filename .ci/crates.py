@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 NO_C_COMPILER = {"map", "filter", "predict", "entropy", "wavelet", "estimate"}
-FACADE_LAYER = 4
+FACADE_LAYER = 6
 
 
 def cargo(folder: Path, *arguments: str) -> str:

@@ -48,6 +48,18 @@ impl From<floatpress_container::Error> for Error {
     }
 }
 
+impl From<floatpress_codec::Error> for Error {
+    fn from(error: floatpress_codec::Error) -> Self {
+        use floatpress_codec::Error as Cause;
+        match error {
+            Cause::Damaged(cause) => Self::Damaged(cause),
+            Cause::Unsupported(what) => Self::Unsupported(what),
+            Cause::Usage(cause) => Self::Usage(cause),
+            Cause::Limit(cause) => Self::Limit(cause),
+        }
+    }
+}
+
 impl Error {
     pub(crate) fn damaged(cause: impl std::fmt::Display) -> Self {
         Self::Damaged(cause.to_string())

@@ -11,8 +11,6 @@ pub mod interop;
 mod loss;
 mod memory;
 mod options;
-mod payload;
-mod pipeline;
 mod progress;
 mod threads;
 
@@ -21,9 +19,10 @@ pub use decode::{Archive, ChunkInfo, Damage, Decoder};
 pub use encode::{Analysis, Encoder};
 pub use error::{Error, Result};
 pub use floatpress_container::{ElementType, Region, Section, size_bound};
-pub use loss::{BlockBits, Distortion, Loss, LossReport};
+pub use floatpress_plan::Candidate;
+pub use floatpress_plan::lossy::{BlockBits, LossReport};
+pub use loss::{Distortion, Loss};
 pub use options::{Codec, Level, Options};
-pub use pipeline::Candidate;
 pub use {
     floatpress_bwt as bwt, floatpress_container as container, floatpress_entropy as entropy,
     floatpress_estimate as estimate, floatpress_filter as filter, floatpress_formats as formats,

@@ -1,13 +1,10 @@
 //! What may be lost, on request.
 
-mod map;
-mod report;
-
-pub(crate) use map::LossyMap;
-pub use report::{BlockBits, LossReport};
-
 use crate::{ElementType, Error, Result, Section};
+use floatpress_codec::lossy::LossyMap;
+use floatpress_plan::lossy::{Mode, is_complex};
 use floatpress_texture::Format;
+use floatpress_texture::rdo::Metric;
 use std::fmt;
 use std::str::FromStr;
 
@@ -29,14 +26,6 @@ pub struct Loss(pub(crate) Mode);
 // No constructor lets a NaN in.
 impl Eq for Loss {}
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Mode {
-    Absolute(f64),
-    Relative(f64),
-    Map(LossyMap),
-    Lambda(f64, Distortion),
-}
-
 /// The distortion D that [`Loss::lambda`] trades for bits, summed over a block.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -51,11 +40,17 @@ pub enum Distortion {
 }
 
 /// By their stored IDs.
-const DISTORTIONS: [(Distortion, &str); 3] = [
-    (Distortion::Squared, "squared"),
-    (Distortion::Absolute, "absolute"),
-    (Distortion::Perceptual, "perceptual"),
+const DISTORTIONS: [(Distortion, &str, Metric); 3] = [
+    (Distortion::Squared, "squared", Metric::Squared),
+    (Distortion::Absolute, "absolute", Metric::Absolute),
+    (Distortion::Perceptual, "perceptual", Metric::Perceptual),
 ];
+
+impl Distortion {
+    fn of(metric: Metric) -> Self {
+        DISTORTIONS.iter().find(|(.., known)| *known == metric).map_or(Self::Squared, |row| row.0)
+    }
+}
 
 impl Loss {
     /// No float or integer changes by more than `bound`, which is finite and above zero.
@@ -72,14 +67,14 @@ impl Loss {
     /// `lossy_denorm1`, `lossy_add1`, `lossy_add1:K` (which adds 2^K), `f16`, `unorm:BITS`
     /// (1 to 16) or `fixed:BITS` (1 to 32). A value outside the map's domain is an error.
     pub fn map(name: &str) -> Result<Self> {
-        name.parse().map(|map| Self(Mode::Map(map)))
+        Ok(Self(Mode::Map(name.parse()?)))
     }
 
     /// Each block of numbers, or of a BC1 or BC7 texture, is coded with the least D + λR, for R
     /// in bits. So `lambda` is the distortion that one saved bit may add; at 0 nothing changes.
     pub fn lambda(lambda: f64, distortion: Distortion) -> Result<Self> {
         if lambda >= 0.0 && lambda.is_finite() {
-            Ok(Self(Mode::Lambda(lambda.abs(), distortion)))
+            Ok(Self(Mode::Lambda(lambda.abs(), DISTORTIONS[distortion as usize].2)))
         } else {
             Err(Error::usage(format_args!("lambda must be finite and not negative, not {lambda}")))
         }
@@ -113,7 +108,7 @@ impl Loss {
             [0, ref bound @ ..] => Self::abs_error(number(bound)?),
             [1, ref bound @ ..] => Self::rel_error(number(bound)?),
             [2, distortion, ref lambda @ ..] => {
-                let (distortion, _) =
+                let (distortion, ..) =
                     DISTORTIONS.get(usize::from(distortion)).ok_or_else(unknown)?;
                 Self::lambda(number(lambda)?, *distortion)
             }
@@ -131,8 +126,8 @@ impl Loss {
         match self.0 {
             Mode::Absolute(bound) => [&[0][..], &bound.to_le_bytes()].concat(),
             Mode::Relative(bound) => [&[1][..], &bound.to_le_bytes()].concat(),
-            Mode::Lambda(lambda, distortion) => {
-                [&[2, distortion as u8][..], &lambda.to_le_bytes()].concat()
+            Mode::Lambda(lambda, metric) => {
+                [&[2, Distortion::of(metric) as u8][..], &lambda.to_le_bytes()].concat()
             }
             Mode::Map(map) => {
                 let (id, parameter) = map.id();
@@ -140,11 +135,6 @@ impl Loss {
             }
         }
     }
-}
-
-/// Whether a section with this type name holds pairs of a real and an imaginary part.
-pub(crate) fn is_complex(type_name: &str) -> bool {
-    type_name.starts_with("complex")
 }
 
 fn positive(bound: f64) -> Result<f64> {
@@ -186,8 +176,10 @@ impl fmt::Display for Loss {
             Mode::Absolute(bound) => format!("abs:{}", short(bound)),
             Mode::Relative(bound) => format!("rel:{}", short(bound)),
             Mode::Map(map) => format!("map:{map}"),
-            Mode::Lambda(lambda, Distortion::Squared) => format!("lambda:{}", short(lambda)),
-            Mode::Lambda(lambda, distortion) => format!("lambda:{}:{distortion}", short(lambda)),
+            Mode::Lambda(lambda, Metric::Squared) => format!("lambda:{}", short(lambda)),
+            Mode::Lambda(lambda, metric) => {
+                format!("lambda:{}:{}", short(lambda), Distortion::of(metric))
+            }
         })
     }
 }
@@ -196,8 +188,8 @@ impl FromStr for Distortion {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let found = DISTORTIONS.iter().find(|(_, name)| text.trim().eq_ignore_ascii_case(name));
-        found.map(|&(distortion, _)| distortion).ok_or_else(|| {
+        let found = DISTORTIONS.iter().find(|(_, name, _)| text.trim().eq_ignore_ascii_case(name));
+        found.map(|&(distortion, ..)| distortion).ok_or_else(|| {
             Error::usage(format_args!(
                 "{text:?} is not a distortion; choose squared, absolute or perceptual"
             ))

@@ -1,32 +1,11 @@
 //! Buffers whose allocation may fail, and their reuse.
 
-use crate::{Error, Result};
+pub(crate) use floatpress_codec::memory::{exhausted, resize, zeroed};
 use std::cell::RefCell;
 
 /// The allocator is as quick as a pool for buffers under this size.
 const SMALLEST_POOLED: u64 = 1 << 16;
 const MOST_POOLED: usize = 32;
-
-pub(crate) fn exhausted(bytes: u64) -> Error {
-    Error::Limit(format!("there is not enough memory for {bytes} bytes"))
-}
-
-/// A vector of zeros, or an error if there is no room for it. The system backs a large one with
-/// memory only as it is written.
-pub(crate) fn zeroed<T: bytemuck::Zeroable>(len: u64) -> Result<Vec<T>> {
-    let vector = usize::try_from(len).ok().and_then(|len| bytemuck::try_zeroed_vec(len).ok());
-    vector.ok_or_else(|| exhausted(len.saturating_mul(size_of::<T>() as u64)))
-}
-
-/// Gives `buffer` this length and any content.
-pub(crate) fn resize(buffer: &mut Vec<u8>, len: u64) -> Result<&mut [u8]> {
-    if (buffer.capacity() as u64) < len {
-        *buffer = Vec::new();
-        *buffer = zeroed(len)?;
-    }
-    buffer.resize(len as usize, 0);
-    Ok(buffer)
-}
 
 /// Large buffers that were used before, so that their pages need not be mapped again.
 #[derive(Default)]

@@ -1,7 +1,9 @@
 //! Settings for compression.
 
-use crate::{Error, Loss, Raw, Result};
+use crate::{Error, Loss, Result};
 use floatpress_container::MAX_CHUNK_BYTES;
+use floatpress_filter::{Kind, Sign};
+use floatpress_plan::{Effort, Family, FilterSettings, Settings};
 use std::fmt;
 use std::str::FromStr;
 
@@ -82,7 +84,7 @@ pub struct Options {
     pub(crate) level: Level,
     pub(crate) codec: Codec,
     pub(crate) time_price: Option<f64>,
-    pub(crate) classic: crate::pipeline::classic::Settings,
+    pub(crate) filter: FilterSettings,
     pub(crate) zstd_level: Option<i32>,
     pub(crate) loss: Option<Loss>,
     pub(crate) threads: usize,
@@ -124,6 +126,29 @@ impl Options {
         Self { zstd_level: Some(level), ..self }
     }
 
+    /// Puts this byte filter in front of lz4 or zstd for every chunk, in place of the planner's
+    /// choice. A name such as `dpcm_deinterleaved` gives its [`Kind`] through [`str::parse`].
+    #[must_use]
+    pub fn filter(mut self, kind: Kind) -> Self {
+        self.filter.kind = Some(kind);
+        self
+    }
+
+    /// Sets how the byte filters write differences.
+    #[must_use]
+    pub fn filter_sign(mut self, sign: Sign) -> Self {
+        self.filter.sign = sign;
+        self
+    }
+
+    /// Whether the byte filters first map floats to integers of the same order. It loses nothing,
+    /// and helps some data that crosses zero. Arrays of integers are not affected.
+    #[must_use]
+    pub fn filter_float_map(mut self, float_map: bool) -> Self {
+        self.filter.float_map = float_map;
+        self
+    }
+
     /// Allows this loss in every array that it [applies to](Loss::applies_to). An input with no
     /// such array is a usage error.
     #[must_use]
@@ -161,7 +186,7 @@ impl Options {
             "the block size must be from 1 byte to 1 GiB"
         } else if self.zstd_level.is_some_and(|level| !(1..=22).contains(&level)) {
             "the zstd level must be from 1 to 22"
-        } else if self.classic.forces_filter()
+        } else if self.filter.kind.is_some()
             && !matches!(self.codec, Codec::Auto | Codec::Lz4 | Codec::Zstd)
         {
             "a filter goes only with the codecs lz4 and zstd"
@@ -171,8 +196,23 @@ impl Options {
         Err(Error::usage(fault))
     }
 
-    /// The most bytes that the array, which must have a shape, compresses to with these options.
-    pub fn size_bound(&self, array: &Raw) -> Result<u64> {
-        crate::encode::size_bound(array, self)
+    /// What the planner needs of these.
+    pub(crate) fn settings(&self) -> Settings {
+        let effort = match self.level {
+            Level::Fast => &Effort::FAST,
+            Level::Default => &Effort::DEFAULT,
+            Level::Max => &Effort::MAX,
+        };
+        let family = match self.codec {
+            Codec::Auto => Family::Any,
+            Codec::Native => Family::Native,
+            Codec::Lz4 => Family::Lz4,
+            Codec::Zstd => Family::Zstd,
+            Codec::Bwt => Family::Bwt,
+            Codec::Wavelet => Family::Traces,
+            Codec::Store => Family::Store,
+        };
+        let Self { time_price, zstd_level, filter, .. } = *self;
+        Settings { effort, family, time_price, zstd_level, filter }
     }
 }

@@ -1,12 +1,15 @@
 #![doc = include_str!("../README.md")]
 
 mod batch;
+mod curve;
+pub mod doubles;
 pub mod exact;
 mod fixed;
 mod float;
 mod number;
 pub mod unorm;
 
+pub use curve::Curve;
 pub use fixed::FixedPoint;
 pub use float::{Float, FloatMap};
 pub use number::{Number, convert, f32_to_f16};

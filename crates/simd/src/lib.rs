@@ -5,6 +5,8 @@ mod avx2;
 mod buffer;
 mod dispatch;
 #[doc(hidden)]
+pub mod doubles;
+#[doc(hidden)]
 pub mod edge;
 mod gather;
 mod halves;

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+pub mod cdf97;
 mod lifting;
 pub mod runs;
 mod sample;

@@ -2,9 +2,9 @@
 
 use super::assembly::{Piece, Sink, Task};
 use super::{Decoder, buffered};
-use crate::payload::{self, Form, PayloadDecoder};
 use crate::threads::{self, Steps, Weight};
 use crate::{Error, Region, Result, Section, boxes, memory};
+use floatpress_codec::source::{self, Form, PayloadDecoder};
 use floatpress_container::{self as container, Chunk, Entry, Index};
 use std::io::{Read, Seek, Write};
 
@@ -170,7 +170,7 @@ fn describe(entry: &Entry, read: ReadChunk) -> Result<Vec<ChunkInfo>> {
     let info = |number| {
         let chunk = read(number)?;
         let (region, payload) = (chunk.region(), chunk.payload()?);
-        let pipeline = payload::describe(section, &region, payload)?;
+        let pipeline = source::describe(section, &region, payload)?;
         Ok(ChunkInfo { region, packed_bytes: payload.len(), pipeline })
     };
     (0..entry.chunks()).map(info).collect()

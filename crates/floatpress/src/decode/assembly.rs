@@ -2,9 +2,9 @@
 
 use super::{Decoder, Limits};
 use crate::memory::{self, Pool};
-use crate::payload::{self, Form, PayloadDecoder};
 use crate::threads::{self, Steps, Weight};
 use crate::{Error, Region, Result, Section, boxes};
+use floatpress_codec::source::{self, Form, PayloadDecoder};
 use floatpress_container::Chunk;
 use std::io::Write;
 use std::sync::Arc;
@@ -61,7 +61,7 @@ impl<'a> Task<'a> {
             (Piece::Inline(_), _) => 0,
             (Piece::Chunk(chunk), Some(_)) => {
                 let payload = chunk.payload().unwrap_or_default();
-                chunk.packed_bytes() + payload::scratch_bytes(section, payload, element_bytes)
+                chunk.packed_bytes() + source::scratch_bytes(section, payload, element_bytes)
             }
             // With no limit to keep, a guess spares this thread the checksum.
             (Piece::Chunk(_), None) => 4 * element_bytes,
@@ -97,7 +97,7 @@ impl<'a> Task<'a> {
             match self.form {
                 Form::Source => out.copy_from_slice(content),
                 Form::Elements => {
-                    out.copy_from_slice(payload::elements(section, content, &mut Vec::new())?)
+                    out.copy_from_slice(source::elements(section, content, &mut Vec::new())?)
                 }
             }
             return Ok(());
@@ -107,7 +107,7 @@ impl<'a> Task<'a> {
         if !self.keeps_scratch {
             *worker = PayloadDecoder::default();
         }
-        result
+        Ok(result?)
     }
 }
 

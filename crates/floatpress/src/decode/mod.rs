@@ -5,10 +5,10 @@ mod assembly;
 
 pub use archive::{Archive, ChunkInfo, Damage};
 
-use crate::payload::{Form, PayloadDecoder};
 use crate::progress::Progress;
 use crate::{Element, Error, Region, Result, Section, boxes, memory, threads};
 use assembly::{Piece, Sink};
+use floatpress_codec::source::{Form, PayloadDecoder};
 use floatpress_container::{Index, MAX_CHUNK_BYTES, Reader};
 use std::fmt;
 use std::io::{BufWriter, Cursor, Read, Write};

@@ -1,8 +1,8 @@
 //! What each pipeline would give.
 
+use super::payload::PayloadEncoder;
 use super::source::ReadSeek;
 use super::{Encoder, scan};
-use crate::payload::PayloadEncoder;
 use crate::{Candidate, Options, Raw, Region, Result, Section, boxes, memory};
 use floatpress_formats::Field;
 use std::io::{Read, Seek, SeekFrom};

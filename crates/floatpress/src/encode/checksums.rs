@@ -3,11 +3,12 @@
 //! Formats put a checksum before the data that it covers, so the lossy arrays are coded once
 //! beforehand. Decoding then needs no knowledge of any format, and can still write to a pipe.
 
-use super::Part;
+use super::parts::Part;
+use super::payload::PayloadEncoder;
 use super::source::ReadSeek;
-use crate::payload::{Form, PayloadDecoder, PayloadEncoder};
 use crate::threads::{self, Steps, Weight, Workers};
 use crate::{Error, Options, Region, Result, boxes, memory};
+use floatpress_codec::source::{Form, PayloadDecoder};
 use floatpress_formats as formats;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
@@ -103,7 +104,7 @@ impl Decoded<'_> {
                 let source = &source[(offset_of(&band) - start) as usize..];
                 boxes::copy_overlap(source, &band, chunk, &region, size);
                 encoder.encode(part, &region, chunk, options, payload)?;
-                decoder.decode(section, &region, payload, Form::Source, chunk)
+                Ok(decoder.decode(section, &region, payload, Form::Source, chunk)?)
             },
             finish: &mut |(number, chunk)| {
                 let (region, band) = (section.chunk_region(number), band_of(number));

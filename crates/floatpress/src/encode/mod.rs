@@ -4,22 +4,23 @@ mod analysis;
 mod checksums;
 mod feed;
 mod parts;
+mod payload;
 mod source;
 
 pub use analysis::Analysis;
-pub(crate) use parts::{Part, size_bound};
 
 use crate::array::Content;
 use crate::memory::Pool;
-use crate::payload::{self, PayloadEncoder};
 use crate::progress::Progress;
 use crate::threads::{self, Steps, Weight};
 use crate::{Array, Error, LossReport, Options, Raw, Result};
 use checksums::Patched;
 use feed::{Feed, Job};
+use floatpress_codec::source::elements;
 use floatpress_container::Writer;
 use floatpress_formats as formats;
-use parts::Parts;
+use parts::{Part, Parts};
+use payload::PayloadEncoder;
 use source::{ReadSeek, Source};
 use std::borrow::Cow;
 use std::fmt;
@@ -275,7 +276,7 @@ fn find_bounding_boxes(parts: &mut [Part], mut source: Source) -> Result<()> {
                 return Err(Error::Shape("the input ends early".into()));
             }
             if loss.is_some() {
-                bounding_box.include(section, payload::elements(section, &bytes, &mut converted)?);
+                bounding_box.include(section, elements(section, &bytes, &mut converted)?);
             }
         }
     }

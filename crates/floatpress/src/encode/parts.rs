@@ -1,12 +1,12 @@
 //! Divides an input into sections, and those into chunks.
 
-use crate::pipeline::lossy::BoundingBox;
-use crate::{Codec, ElementType, Error, Level, Loss, Options, Raw, Result, Section};
+use crate::{Codec, ElementType, Error, Loss, Options, Raw, Result, Section};
 use floatpress_container::{MAX_CHUNK_BYTES, MAX_SECTIONS};
 use floatpress_formats::{Field, Layout};
+use floatpress_plan::Effort;
+use floatpress_plan::lossy::BoundingBox;
 
 const SLAB_BYTES: u64 = 4 << 20;
-const BWT_BLOCK_BYTES: u64 = 16 << 20;
 
 /// The length that a section declares when it runs to the end of a stream.
 const UNKNOWN_LENGTH: u64 = 1 << 56;
@@ -15,9 +15,7 @@ const UNKNOWN_LENGTH: u64 = 1 << 56;
 const LONGEST_INLINE_GAP: u64 = 16 << 10;
 /// So are arrays this small among others, whose own frames would weigh as much as they save.
 const LONGEST_INLINE_ARRAY: u64 = 128;
-/// A crowd of arrays up to this size is better served by the catalog's shared tables than by
-/// planning each. [`Level::Max`] has the time to plan those over half of it.
-const LONGEST_IN_A_CROWD: u64 = 1024;
+/// So many small arrays are a crowd, which the catalog's shared tables serve better.
 const SMALLEST_CROWD: usize = 64;
 
 /// A section, with all that is needed to encode it.
@@ -37,8 +35,9 @@ impl Part {
 
     /// Plain bytes of this length, or up to the end of a stream.
     pub fn plain(len: Option<u64>, options: &Options) -> Self {
-        let large = options.level == Level::Max || options.codec == Codec::Bwt;
-        let block = options.block_size.unwrap_or(if large { BWT_BLOCK_BYTES } else { SLAB_BYTES });
+        let effort =
+            if options.codec == Codec::Bwt { &Effort::MAX } else { options.settings().effort };
+        let block = options.block_size.unwrap_or(effort.block_bytes);
         let shape = [len.unwrap_or(UNKNOWN_LENGTH)];
         let mut section =
             Section::array("", ElementType::U8, &shape, &[block.min(shape[0]).max(1)]);
@@ -146,7 +145,7 @@ impl<'a> Parts<'a> {
                 format_args!("the chunk shape has {} axes, and the data {axes}", tile.len());
             return Err(Error::usage(surplus));
         }
-        let longest_in_crowd = LONGEST_IN_A_CROWD >> u32::from(self.options.level == Level::Max);
+        let longest_in_crowd = self.options.settings().effort.longest_in_a_crowd;
         let crowd = arrays().filter(|part| part.section.source_bytes() <= longest_in_crowd).count();
         let longest_array = match self.options.codec {
             Codec::Auto if crowd >= SMALLEST_CROWD => longest_in_crowd,
@@ -197,19 +196,22 @@ fn slabs(section: &Section, keep_last_axis: bool) -> Vec<u64> {
     shape
 }
 
-pub(crate) fn size_bound(array: &Raw, options: &Options) -> Result<u64> {
-    if !array.has_shape {
-        return Err(Error::usage("an array of unknown shape has no bound"));
+impl Options {
+    /// The most bytes that the array, which must have a shape, compresses to with these options.
+    pub fn size_bound(&self, array: &Raw) -> Result<u64> {
+        if !array.has_shape {
+            return Err(Error::usage("an array of unknown shape has no bound"));
+        }
+        let mut parts = Parts::new(self)?;
+        parts.add_array(array.clone())?;
+        let section = &parts.finish()?[0].section;
+        let (axes, names) = (section.shape.len(), section.name.len() + section.type_name.len());
+        Ok(crate::size_bound(
+            section.source_bytes(),
+            1,
+            section.chunk_count(),
+            axes as u64,
+            names as u64,
+        ))
     }
-    let mut parts = Parts::new(options)?;
-    parts.add_array(array.clone())?;
-    let section = &parts.finish()?[0].section;
-    let (axes, names) = (section.shape.len(), section.name.len() + section.type_name.len());
-    Ok(crate::size_bound(
-        section.source_bytes(),
-        1,
-        section.chunk_count(),
-        axes as u64,
-        names as u64,
-    ))
 }

@@ -1,0 +1,30 @@
+#![doc = include_str!("../README.md")]
+
+pub mod boxes;
+mod budget;
+pub mod bwt;
+mod chunk;
+pub mod classic;
+mod decoder;
+mod error;
+pub mod fields;
+pub mod ids;
+pub mod lossy;
+pub mod memory;
+pub mod native;
+mod nested;
+pub mod parts;
+pub mod repeats;
+pub mod source;
+pub mod store;
+pub mod texture;
+pub mod wavelet;
+mod wire;
+
+pub use chunk::{Chunk, ChunkSpec, MOST_CHANNELS};
+pub use decoder::{Decoder, describe};
+pub use error::{Error, Result};
+pub use nested::{Encode, MAX_NESTING, Role};
+pub use wire::put_block;
+
+use floatpress_container::ElementType;

@@ -1,0 +1,124 @@
+//! From the integers of the planes to the chunk's bytes, a few records at a time.
+
+use super::plane::{Plane, Source};
+use super::widths::{resize, work_bits};
+use crate::ElementType;
+use floatpress_map::exact::unrank_from;
+use floatpress_predict::channels;
+use floatpress_simd::{Buffer, Word, by_width};
+
+/// The records that are assembled at a time. Not a power of two, which would alias in the cache.
+const BLOCK: usize = 1056;
+
+#[derive(Default)]
+pub(super) struct Assembler {
+    planes: Buffer,
+    records: Buffer,
+}
+
+/// A chunk that is being filled.
+pub(super) struct Output<'a> {
+    scratch: &'a mut Assembler,
+    planes: &'a [Plane],
+    element: ElementType,
+    bits: u32,
+    out: &'a mut [u8],
+}
+
+impl Assembler {
+    /// Starts on a chunk whose integers have `bits` bits.
+    pub fn start<'a>(
+        &'a mut self,
+        planes: &'a [Plane],
+        element: ElementType,
+        bits: u32,
+        out: &'a mut [u8],
+    ) -> Output<'a> {
+        let size = work_bits(element) as usize / 8;
+        for (plane, block) in planes
+            .iter()
+            .zip(self.planes.take::<u8>(planes.len() * BLOCK * size).chunks_exact_mut(BLOCK * size))
+        {
+            if let Source::Constant(value) = plane.source {
+                block
+                    .chunks_exact_mut(size)
+                    .for_each(|place| place.copy_from_slice(&value.to_le_bytes()[..size]));
+            }
+        }
+        Output { scratch: self, planes, element, bits, out }
+    }
+}
+
+impl Output<'_> {
+    /// Writes `len` records from number `index` on. The integers of the planes that vary start
+    /// `stride` bytes apart in `integers`.
+    pub fn put(&mut self, integers: &[u8], stride: usize, index: usize, len: usize) {
+        for done in (0..len).step_by(BLOCK) {
+            let integers = integers.get(done * self.bits as usize / 8..).unwrap_or_default();
+            by_width!(
+                work_bits(self.element),
+                Self::put_block(self, integers, stride, index + done, BLOCK.min(len - done))
+            );
+        }
+    }
+
+    fn put_block<E: Word>(&mut self, integers: &[u8], stride: usize, index: usize, len: usize) {
+        let (count, size) = (self.planes.len(), self.element.size());
+        let out = &mut self.out[index * count * size..][..len * count * size];
+        let mut direct = bytemuck::try_cast_slice_mut::<u8, E>(out).ok().filter(|_| size > 1);
+        if let ([plane], Some(values)) = (self.planes, &mut direct)
+            && plane.varies()
+        {
+            return values_of(plane, integers, self.bits, index, values);
+        }
+        let blocks = self.scratch.planes.take::<E>(count * BLOCK);
+        let varying = self
+            .planes
+            .iter()
+            .zip(blocks.chunks_exact_mut(BLOCK))
+            .filter(|(plane, _)| plane.varies());
+        for (i, (plane, block)) in varying.enumerate() {
+            values_of(plane, &integers[i * stride..], self.bits, index, &mut block[..len]);
+        }
+        if let Some(records) = direct {
+            return channels::merge(blocks, BLOCK, count, records);
+        }
+        let records = self.scratch.records.take::<E>(len * count);
+        channels::merge(blocks, BLOCK, count, records);
+        match size {
+            1 => resize(records, 0, out),
+            _ => out.copy_from_slice(bytemuck::cast_slice(records)),
+        }
+    }
+
+    /// Puts back the values that were kept aside.
+    pub fn finish(self) {
+        for (channel, plane) in self.planes.iter().enumerate() {
+            plane.holes.restore(self.out, self.element.size(), channel, self.planes.len());
+        }
+    }
+}
+
+/// Fills `values`, which start at `index` in the plane, from their `bits`-bit integers.
+fn values_of<E: Word>(plane: &Plane, integers: &[u8], bits: u32, index: usize, values: &mut [E]) {
+    let integers = &integers[..values.len() * bits as usize / 8];
+    fn map<A: Word, E: Word>(plane: &Plane, integers: &[A], values: &mut [E]) {
+        match &plane.source {
+            Source::Map(map) => map.invert_from(integers, plane.offset, values),
+            Source::Ranks(distinct, count) => {
+                unrank_from(distinct.get(*count), integers, plane.offset, values);
+            }
+            Source::Constant(_) => {}
+        }
+    }
+    match bits {
+        16 => map::<u16, E>(plane, bytemuck::cast_slice(integers), values),
+        32 => map::<u32, E>(plane, bytemuck::cast_slice(integers), values),
+        _ => map::<u64, E>(plane, bytemuck::cast_slice(integers), values),
+    }
+    for (value, &correction) in
+        values.iter_mut().zip(plane.corrections.get(index..).unwrap_or_default())
+    {
+        *value = value.plus(E::from_u64(correction as i8 as u64));
+    }
+}

@@ -1,0 +1,76 @@
+//! Hands one chunk of a section, in the source's form, to the planner.
+
+use super::parts::Part;
+use crate::{Candidate, LossReport, Options, Region, Result, Section, boxes};
+use floatpress_codec::Chunk;
+use floatpress_codec::fields::Field;
+use floatpress_codec::source::{self, elements};
+use floatpress_plan::Planner;
+use floatpress_plan::lossy::Request;
+
+/// One thread's scratch space for encoding.
+#[derive(Default)]
+pub(crate) struct PayloadEncoder {
+    planner: Planner,
+    converted: Vec<u8>,
+}
+
+impl PayloadEncoder {
+    /// Replaces `out` by a payload that is at most one byte longer than `source`.
+    pub fn encode(
+        &mut self,
+        part: &Part,
+        region: &Region,
+        source: &[u8],
+        options: &Options,
+        out: &mut Vec<u8>,
+    ) -> Result<Option<LossReport>> {
+        let (section, shape) = (&part.section, boxes::lengths(&region.shape));
+        let chunk = chunk(section, elements(section, source, &mut self.converted)?, &shape);
+        out.clear();
+        let (settings, mut report) = (&options.settings(), None);
+        if let Some(loss) = part.loss {
+            let request =
+                Request { mode: loss.0, section, region, bounding_box: &part.bounding_box };
+            report = Some(self.planner.encode_lossy(chunk, request, settings, out)?);
+        } else if part.fields.is_empty() {
+            self.planner.encode(chunk, settings, out)?;
+        } else {
+            let fields = part.fields.iter().filter(|field| field.count > 0).map(|field| Field {
+                element: field.element,
+                big_endian: field.big_endian,
+                count: field.count as usize,
+            });
+            self.planner.encode_records(chunk, &fields.collect::<Vec<_>>(), settings, out)?;
+        }
+        if section.packed_24 && out.len() > source.len() + 1 {
+            out.clear();
+            source::write_24(chunk.data, out);
+            report = report.map(|lossy| {
+                let mut exact = LossReport::default();
+                exact.values = lossy.values;
+                exact
+            });
+        }
+        Ok(report)
+    }
+
+    /// What each pipeline gives for a chunk of `section`.
+    pub fn analyze(
+        &mut self,
+        section: &Section,
+        region: &Region,
+        source: &[u8],
+        options: &Options,
+    ) -> Result<Vec<Candidate>> {
+        let (elements, shape) =
+            (elements(section, source, &mut self.converted)?, boxes::lengths(&region.shape));
+        Ok(self.planner.analyze(chunk(section, elements, &shape), &options.settings())?)
+    }
+}
+
+fn chunk<'a>(section: &'a Section, elements: &'a [u8], shape: &'a [usize]) -> Chunk<'a> {
+    let mut chunk = Chunk::array(elements, section.element, shape);
+    (chunk.is_plain_bytes, chunk.type_name) = (section.plain_bytes, &section.type_name);
+    chunk
+}

@@ -1,0 +1,224 @@
+//! What each level tries, and what time is worth to it.
+
+use crate::sampling::SampleSize;
+
+/// All that differs between the levels. No other code asks which level it works for.
+#[derive(Debug)]
+pub struct Effort {
+    /// The chunk size of plain bytes.
+    pub block_bytes: u64,
+    /// A crowd of arrays up to this size is better served by a catalog's shared tables than by
+    /// planning each.
+    pub longest_in_a_crowd: u64,
+    /// The bytes that one cycle of decoding time is worth.
+    pub(crate) time_price: f64,
+    /// When predictors and contexts are chosen, a cycle is worth this share of a value's bits in
+    /// place of that price. One price would buy slow stages for small gains on noise, and forgo
+    /// large gains on data that packs well.
+    pub(crate) price_share: Option<f64>,
+    /// Whether a pipeline must beat storage in score, not just in size.
+    pub(crate) must_beat_storage: bool,
+    /// Whether the free choice takes lz4 in place of zstd.
+    pub(crate) lz4: bool,
+    /// The level of zstd, unless the caller names one.
+    pub(crate) zstd_level: i32,
+    /// Whether zstd is judged by running it at rising levels, and not by an estimate.
+    pub(crate) zstd_trials: bool,
+    /// Side arrays up to this size get a trial of zstd.
+    pub(crate) longest_side_for_zstd: usize,
+    /// Whether plain bytes get a trial of the BWT.
+    pub(crate) bwt: bool,
+    /// Whether records with fields get a trial of zstd on whole records.
+    pub(crate) whole_records: bool,
+    pub(crate) maps: Maps,
+    /// Without these, integers are packed and not coded with rANS.
+    pub(crate) predictors: Option<Predictors>,
+    pub(crate) repeats: Option<Repeats>,
+    pub(crate) subbands: Option<Subbands>,
+    pub(crate) lossy_subbands: Option<LossySubbands>,
+}
+
+/// How the values of a plane become integers.
+#[derive(Debug)]
+pub(crate) struct Maps {
+    /// The scattered values from which maps are detected.
+    pub detection_sample: usize,
+    /// The sample on which each map's cost is estimated. Without one, the last map that fits is
+    /// taken unseen, and there are no fill values, corrections or ranks.
+    pub judging_sample: Option<SampleSize>,
+    /// Whether ranks are tried on every plane, however many they are.
+    pub always_ranks: bool,
+}
+
+/// How integers are predicted for rANS.
+#[derive(Debug)]
+pub(crate) struct Predictors {
+    /// The sample that predictors are fitted to and scored on.
+    pub sample: SampleSize,
+    /// Whether stencils may be wide, and rANS searches widely for its tables.
+    pub thorough: bool,
+    /// The neighbours that contexts look at.
+    pub neighbours: usize,
+    /// The predictors with which a whole plane is coded, to keep the smallest.
+    pub trials: usize,
+}
+
+/// How eagerly records that occurred before are sought.
+#[derive(Debug)]
+pub(crate) struct Repeats {
+    /// The share of the size that a probe must promise to save.
+    pub least_saving: f64,
+    /// It must promise so many times more what other repeats saved already.
+    pub saved_weight: f64,
+    /// Factors on the cost of a new record. Each ladder is climbed while its rungs gain, and the
+    /// next is tried if none did.
+    pub ladders: &'static [&'static [f64]],
+    /// Chunks up to this size climb no ladder.
+    pub longest_without_ladders: usize,
+    /// A rung gains if its score is under this share of the best one before.
+    pub rung_share: f64,
+    /// Whether ladders are climbed even while the repeats lose to another pipeline.
+    pub climbs_from_behind: bool,
+    /// Patterns are tried if samples put them under this share of the best score. They pack better
+    /// in the whole chunk than in samples.
+    pub pattern_share: f64,
+    /// The levels of zstd for patterns of codes, and for the new records among them.
+    pub pattern_levels: [i32; 2],
+    /// An effort whose trial of patterns must come close before this one's slower trial is run.
+    pub pattern_scout: Option<&'static Effort>,
+}
+
+/// When the lossless wavelet is tried.
+#[derive(Debug)]
+pub(crate) struct Subbands {
+    /// Under so many bytes of the rival, the headers of the bands eat what they could save.
+    pub smallest_rival: usize,
+    /// The estimate, as a share of the rival's size, above which subbands are not tried. The
+    /// bands' own predictors can gain much that the probe does not see.
+    pub worth_trying: f64,
+    /// The details that the estimate looks at.
+    pub sample: SampleSize,
+}
+
+/// When the wavelet is tried under a bound. It decodes slower than whole steps alone.
+#[derive(Debug)]
+pub(crate) struct LossySubbands {
+    /// It is not tried once whole steps take so many bits for each value.
+    pub most_bits: Option<usize>,
+    /// It must save one byte in so many.
+    pub saves_one_in: Option<usize>,
+    /// Whether the step of the coefficients is searched for.
+    pub searches_step: bool,
+}
+
+impl Effort {
+    /// Bit packing or lz4.
+    pub const FAST: Self = Self {
+        time_price: 0.035,
+        price_share: None,
+        must_beat_storage: true,
+        lz4: true,
+        longest_side_for_zstd: 0,
+        whole_records: false,
+        maps: Maps { detection_sample: 128, judging_sample: None, always_ranks: false },
+        predictors: None,
+        repeats: None,
+        subbands: None,
+        lossy_subbands: None,
+        ..Self::DEFAULT
+    };
+
+    /// Prediction and entropy coding, planned from small samples.
+    pub const DEFAULT: Self = Self {
+        block_bytes: 4 << 20,
+        longest_in_a_crowd: 1024,
+        time_price: 0.01,
+        price_share: Some(0.055),
+        must_beat_storage: false,
+        lz4: false,
+        zstd_level: 3,
+        zstd_trials: false,
+        longest_side_for_zstd: 128 << 10,
+        bwt: false,
+        whole_records: true,
+        maps: Maps {
+            detection_sample: 512,
+            judging_sample: Some(SampleSize { one_in: 128, least: 256, most: 1024 }),
+            always_ranks: false,
+        },
+        predictors: Some(Predictors {
+            sample: SampleSize { one_in: 64, least: 256, most: 3072 },
+            thorough: false,
+            neighbours: 3,
+            trials: 1,
+        }),
+        repeats: Some(Repeats {
+            least_saving: 0.08,
+            saved_weight: 2.0,
+            ladders: &[&[0.6, 0.4]],
+            longest_without_ladders: 16 << 10,
+            rung_share: 0.97,
+            climbs_from_behind: false,
+            pattern_share: 1.0,
+            pattern_levels: [7, 3],
+            pattern_scout: None,
+        }),
+        subbands: Some(Subbands {
+            smallest_rival: 2048,
+            worth_trying: 0.7,
+            sample: SampleSize { one_in: 512, least: 48, most: 256 },
+        }),
+        lossy_subbands: Some(LossySubbands {
+            most_bits: Some(4),
+            saves_one_in: Some(10),
+            searches_step: false,
+        }),
+    };
+
+    /// The smallest result, from a much wider search.
+    pub const MAX: Self = Self {
+        block_bytes: 16 << 20,
+        longest_in_a_crowd: 512,
+        time_price: 0.00005,
+        price_share: None,
+        must_beat_storage: false,
+        lz4: false,
+        zstd_level: 19,
+        zstd_trials: true,
+        longest_side_for_zstd: usize::MAX,
+        bwt: true,
+        whole_records: true,
+        maps: Maps {
+            detection_sample: 512,
+            judging_sample: Some(SampleSize::exactly(16_384)),
+            always_ranks: true,
+        },
+        predictors: Some(Predictors {
+            sample: SampleSize { one_in: 12, least: 8192, most: 32_768 },
+            thorough: true,
+            neighbours: 6,
+            trials: 7,
+        }),
+        repeats: Some(Repeats {
+            least_saving: 0.002,
+            saved_weight: 0.0,
+            ladders: &[&[0.75, 0.55, 0.4, 0.3], &[1.4, 2.0]],
+            longest_without_ladders: 0,
+            rung_share: 1.0,
+            climbs_from_behind: true,
+            pattern_share: 1.2,
+            pattern_levels: [19, 19],
+            pattern_scout: Some(&Self::DEFAULT),
+        }),
+        subbands: Some(Subbands {
+            smallest_rival: 256,
+            worth_trying: 1.6,
+            sample: SampleSize::exactly(2048),
+        }),
+        lossy_subbands: Some(LossySubbands {
+            most_bits: None,
+            saves_one_in: None,
+            searches_step: true,
+        }),
+    };
+}

@@ -1,0 +1,25 @@
+#![doc = include_str!("../README.md")]
+
+mod contest;
+mod effort;
+mod fields;
+mod filters;
+pub mod lossy;
+mod maps;
+mod native;
+mod nested;
+mod planner;
+mod predictors;
+mod repeats;
+mod sampling;
+mod settings;
+mod structure;
+mod subbands;
+#[cfg(test)]
+mod tests;
+mod texture;
+
+pub use contest::Candidate;
+pub use effort::Effort;
+pub use planner::Planner;
+pub use settings::{Family, FilterSettings, Settings};

@@ -1,0 +1,89 @@
+//! What a loss came to.
+
+use floatpress_simd::doubles::{magnitude, update};
+use floatpress_simd::{Simd, Vector, dispatch};
+
+/// The error that lossy compression left, measured on the values as they will be decoded.
+///
+/// NaN and infinities count as no error. A texture's values are its 8-bit RGBA channels.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct LossReport {
+    /// The number of values that the loss applied to.
+    pub values: u64,
+    /// The largest absolute error.
+    pub max_error: f64,
+    /// The sum of the absolute errors.
+    pub absolute_error: f64,
+    /// The sum of the squared errors.
+    pub squared_error: f64,
+    /// Under `Loss::lambda`, where the bits went in each chunk.
+    pub blocks: Vec<BlockBits>,
+}
+
+/// The estimated rate R of each block of one chunk.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BlockBits {
+    /// The name of the chunk's section.
+    pub section: String,
+    /// The chunk's first index on each axis of the section.
+    pub start: Vec<u64>,
+    /// The blocks in a row. The slices of a volume lie under one another.
+    pub columns: usize,
+    /// The bits of each block, row by row.
+    pub bits: Vec<f32>,
+}
+
+impl BlockBits {
+    /// Blocks whose section and start are still to be set.
+    pub(crate) fn unplaced(columns: usize, bits: Vec<f32>) -> Self {
+        Self { section: String::new(), start: Vec::new(), columns, bits }
+    }
+}
+
+impl LossReport {
+    /// The root of the mean squared error.
+    pub fn rms_error(&self) -> f64 {
+        (self.squared_error / self.values.max(1) as f64).sqrt()
+    }
+
+    /// The mean absolute error.
+    pub fn mean_error(&self) -> f64 {
+        self.absolute_error / self.values.max(1) as f64
+    }
+
+    /// Adds the report of further values.
+    pub fn merge(&mut self, other: Self) {
+        self.values += other.values;
+        self.max_error = self.max_error.max(other.max_error);
+        self.absolute_error += other.absolute_error;
+        self.squared_error += other.squared_error;
+        self.blocks.extend(other.blocks);
+    }
+}
+
+/// Adds the differences between `values` and what they come `back` as; NaN counts as none.
+pub(super) fn tally(report: &mut LossReport, values: &[f64], back: &mut [f64]) {
+    let [worst, sum, squares]: [[f64; 4]; 3] = dispatch!(|simd| {
+        let [mut worst, mut sum, mut squares] = [simd.zero(); 3];
+        update(
+            simd,
+            back,
+            [values],
+            #[inline(always)]
+            |back, [value]| {
+                let error = magnitude(simd, value.fsub::<f64>(back));
+                let error = error & simd.zero().flt::<f64>(error);
+                worst = worst.flt::<f64>(error).select(error, worst);
+                sum = sum.fadd::<f64>(error);
+                squares = squares.fadd::<f64>(error.fmul::<f64>(error));
+                back
+            },
+        );
+        [worst.to_array(), sum.to_array(), squares.to_array()]
+    });
+    report.max_error = worst.into_iter().fold(report.max_error, f64::max);
+    report.absolute_error += sum.iter().sum::<f64>();
+    report.squared_error += squares.iter().sum::<f64>();
+}

@@ -1,0 +1,46 @@
+//! What may be lost in one chunk.
+
+use super::bounding_box::BoundingBox;
+use floatpress_codec::Chunk;
+use floatpress_codec::lossy::LossyMap;
+use floatpress_container::{Region, Section};
+use floatpress_texture::Format;
+use floatpress_texture::rdo::Metric;
+
+/// A kind of loss, with its parameters.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mode {
+    /// No value changes by more than this.
+    Absolute(f64),
+    /// No float changes by more than this share of its magnitude.
+    Relative(f64),
+    /// Every float goes through this map.
+    Map(LossyMap),
+    /// Each block has the least D + λR, for this λ and this kind of D.
+    Lambda(f64, Metric),
+}
+
+/// A loss that applies to a section, and the place of one chunk in it.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    /// What may be lost.
+    pub mode: Mode,
+    /// The chunk's section.
+    pub section: &'a Section,
+    /// The chunk's place in it.
+    pub region: &'a Region,
+    /// It has seen the whole section if the loss needs that, and is empty otherwise.
+    pub bounding_box: &'a BoundingBox,
+}
+
+impl Request<'_> {
+    /// Whether it rewrites the blocks of a texture, and not numbers.
+    pub(crate) fn changes_blocks(&self, chunk: Chunk) -> bool {
+        matches!(self.mode, Mode::Lambda(..)) && Format::from_name(chunk.type_name).is_some()
+    }
+}
+
+/// Whether a section with this type name holds pairs of a real and an imaginary part.
+pub fn is_complex(type_name: &str) -> bool {
+    type_name.starts_with("complex")
+}

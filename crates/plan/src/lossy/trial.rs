@@ -1,0 +1,18 @@
+//! One way to code a chunk with a loss, and the space that trying it takes.
+
+use super::report::LossReport;
+use floatpress_simd::Buffer;
+
+/// Scratch space that lasts between chunks.
+#[derive(Default)]
+pub(crate) struct Scratch {
+    pub coefficients: Buffer,
+    pub codec: floatpress_codec::lossy::Scratch,
+}
+
+/// A payload, ID included, and the error that it leaves.
+#[derive(Default)]
+pub(crate) struct Trial {
+    pub payload: Vec<u8>,
+    pub report: LossReport,
+}

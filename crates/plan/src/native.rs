@@ -1,0 +1,89 @@
+//! Takes a chunk through the native pipelines: a map for each plane, then a coder for them all.
+
+use crate::maps::{self, Mapped};
+use crate::nested::Inner;
+use crate::predictors::{self, Integers};
+use floatpress_codec::native::{Coder, Plane, Recipe, Splitter, lanes, narrow, work_bits};
+use floatpress_codec::{Chunk, ChunkSpec, Error, Result, Role};
+use floatpress_predict::Grid;
+use floatpress_simd::lanes::LANES;
+use floatpress_simd::{Buffer, Word, by_width};
+
+/// What a chunk holds while it and its side arrays are encoded.
+#[derive(Default)]
+pub(crate) struct Scratch {
+    splitter: Splitter,
+    mapped: Buffer,
+    trial: Buffer,
+    narrowed: Buffer,
+    lanes: lanes::Writer,
+}
+
+impl Scratch {
+    /// Appends a payload, ID included, and returns the cycles that decoding it should take.
+    pub fn encode(
+        &mut self,
+        inner: &mut Inner,
+        chunk: Chunk,
+        role: Role,
+        out: &mut Vec<u8>,
+    ) -> Result<f64> {
+        by_width!(work_bits(chunk.spec.element), Self::encode_as(self, inner, chunk, role, out))
+    }
+
+    fn encode_as<E: Word>(
+        &mut self,
+        inner: &mut Inner,
+        chunk: Chunk,
+        role: Role,
+        out: &mut Vec<u8>,
+    ) -> Result<f64> {
+        let (ChunkSpec { element, shape }, settings) = (chunk.spec, inner.settings);
+        let (total, channels) = (chunk.spec.count(), chunk.spec.channels());
+        let (count, shape) = (total / channels, &shape[..shape.len() - usize::from(channels > 1)]);
+        let grid =
+            Grid::new(shape, LANES).ok_or_else(|| Error::usage("a chunk has too many values"))?;
+
+        let chooser = maps::Chooser { element, grid, role, settings };
+        let (mapped, trial) = (self.mapped.take::<E>(total), self.trial.take::<E>(count));
+        let (mut chosen, mut varying) = (Vec::new(), 0);
+        for values in self.splitter.planes::<E>(chunk).chunks_exact(count) {
+            let next = chooser.choose(values, &mut mapped[varying * count..][..count], trial);
+            varying += usize::from(next.plane.varies());
+            chosen.push(next);
+        }
+        let bits = chosen.iter().map(Mapped::bits_needed).max().unwrap_or(16);
+        let estimated_bytes =
+            chosen.iter().map(|mapped| mapped.bits * count as f64 / 8.0).sum::<f64>() as usize
+                / varying.max(1);
+        let planes: Vec<Plane> =
+            chosen.into_iter().map(|mapped| mapped.centred(bits, E::BITS)).collect();
+        let map_cycles: f64 = planes.iter().map(maps::cycles).sum();
+
+        let coder = if settings.effort.predictors.is_some() { Coder::Lanes } else { Coder::Packed };
+        Recipe { coder, bits, planes: &planes }.write(element, inner, out)?;
+        let planes: Vec<&Plane> = planes.iter().filter(|plane| plane.varies()).collect();
+        let mut bytes: &[u8] = bytemuck::cast_slice(&mapped[..varying * count]);
+        if bits < E::BITS || planes.iter().any(|plane| plane.offset != 0) {
+            let narrowed = self.narrowed.take::<u8>(varying * count * bits as usize / 8);
+            let targets = narrowed.chunks_exact_mut(count * bits as usize / 8);
+            for ((plane, source), target) in
+                planes.iter().zip(mapped.chunks_exact(count)).zip(targets)
+            {
+                narrow(source, plane.offset, bits, target);
+            }
+            bytes = narrowed;
+        }
+        let bits_per_cycle = settings.bits_per_cycle(8.0 * estimated_bytes as f64 / count as f64);
+        let integers =
+            Integers { bytes, planes: &planes, shape, role, estimated_bytes, bits_per_cycle };
+        let cycles = match &settings.effort.predictors {
+            _ if planes.is_empty() => 0.0,
+            None => by_width!(bits, predictors::packed::encode(&integers, out)),
+            Some(effort) => {
+                by_width!(bits, predictors::lanes::encode(&mut self.lanes, &integers, effort, out))?
+            }
+        };
+        Ok((cycles + map_cycles) * count as f64)
+    }
+}

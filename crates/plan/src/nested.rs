@@ -1,0 +1,45 @@
+//! How a part of the planner has the whole of it code an inner array.
+
+use crate::filters::Filters;
+use crate::settings::{Family, Settings};
+use floatpress_codec::{Chunk, Encode, Result, Role};
+
+/// Which pipelines an inner array is worth.
+#[derive(Clone, Copy)]
+pub(crate) enum Search {
+    /// Those that suit its role.
+    For(Role),
+    /// Codes that are under 256 and repeat in patterns, for zstd at this level.
+    Patterns(i32),
+    /// The new records among such codes, whose differences often repeat too.
+    BetweenPatterns(i32),
+}
+
+/// The planner, as its parts see it.
+pub(crate) trait Plan {
+    /// Appends a payload that is at most one byte longer than the chunk.
+    fn search(
+        &mut self,
+        search: Search,
+        chunk: Chunk,
+        settings: &Settings,
+        out: &mut Vec<u8>,
+    ) -> Result<()>;
+
+    fn filters(&mut self) -> &mut Filters;
+}
+
+/// The planner with its settings, which is what the codec asks for inner payloads.
+pub(crate) struct Inner<'a> {
+    pub planner: &'a mut dyn Plan,
+    pub settings: &'a Settings,
+}
+
+impl Encode for Inner<'_> {
+    fn encode(&mut self, chunk: Chunk, role: Role, out: &mut Vec<u8>) -> Result<()> {
+        // Only the native pipelines gain from knowing magnitudes.
+        let is_native = matches!(self.settings.family, Family::Any | Family::Native);
+        let role = if role == Role::Magnitudes && !is_native { Role::Values } else { role };
+        self.planner.search(Search::For(role), chunk, self.settings, out)
+    }
+}

@@ -1,0 +1,311 @@
+//! Which parts of the planner a chunk is offered to, and in what order.
+
+use crate::contest::{Candidate, Contest, STORE_CYCLES};
+use crate::filters::{Filters, LZ4_CYCLES};
+use crate::lossy::{self, LossReport, Request};
+use crate::nested::{Inner, Plan, Search};
+use crate::settings::{Family, FilterSettings, Settings};
+use crate::{fields, native, repeats, structure, subbands, texture};
+use floatpress_codec::classic::Backend;
+use floatpress_codec::fields::Field;
+use floatpress_codec::{Chunk, MAX_NESTING, Result, Role, bwt, describe, store, wavelet};
+use floatpress_filter::Kind;
+
+/// Decoding cycles for each byte of parts that are not in lz4, and of the BWT.
+const PARTS_CYCLES: f64 = 5.0;
+const BWT_CYCLES: f64 = 200.0;
+/// Decoding cycles for each value of the published wavelet codec.
+const TRACES_CYCLES: f64 = 20.0;
+
+/// Under this many bytes, the tables of the other pipelines cost more than they save.
+const SMALLEST_WORTH_CODING: usize = 24;
+
+/// A side array that packs into so many bytes has too little left for zstd to save.
+const SMALLEST_SIDE_FOR_ZSTD: usize = 200;
+
+/// Encodes chunks, keeping its scratch space between them.
+#[derive(Default)]
+pub struct Planner {
+    bwt: bwt::Writer,
+    filters: Filters,
+    fields: Spare<floatpress_codec::fields::Writer>,
+    lossy: Spare<lossy::Scratch>,
+    native: Spare<native::Scratch>,
+    repeats: Spare<repeats::Scratch>,
+    texture: Spare<Vec<u8>>,
+    wavelet: Spare<wavelet::Scratch>,
+    depth: usize,
+}
+
+/// Sets of scratch space for a part whose inner arrays may come back to it.
+type Spare<T> = Vec<Box<T>>;
+
+impl Planner {
+    /// Appends the chunk's payload, which is at most one byte longer than its data.
+    pub fn encode(&mut self, chunk: Chunk, settings: &Settings, out: &mut Vec<u8>) -> Result<()> {
+        self.search(Search::For(Role::Values), chunk, settings, out)
+    }
+
+    /// As [`Self::encode`], for a chunk of bytes whose last axis is a record of these fields.
+    pub fn encode_records(
+        &mut self,
+        chunk: Chunk,
+        fields: &[Field],
+        settings: &Settings,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        self.lend(
+            |planner| &mut planner.fields,
+            settings,
+            |writer, inner| fields::encode(writer, inner, chunk, fields, out),
+        )
+    }
+
+    /// Appends the chunk's payload, which is the lossless one unless losing makes it smaller.
+    pub fn encode_lossy(
+        &mut self,
+        chunk: Chunk,
+        request: Request,
+        settings: &Settings,
+        out: &mut Vec<u8>,
+    ) -> Result<LossReport> {
+        // Numbers lie inside a lossy payload; a texture's changed blocks are a chunk like any other.
+        let nesting = usize::from(!request.changes_blocks(chunk));
+        self.depth += nesting;
+        let trial = self.lend(
+            |planner| &mut planner.lossy,
+            settings,
+            |scratch, inner| lossy::attempt(inner, scratch, chunk, request),
+        );
+        self.depth -= nesting;
+        let (trial, start) = (trial?, out.len());
+        self.encode(chunk, settings, out)?;
+        Ok(lossy::keep_smaller(trial, chunk, request, out, start))
+    }
+
+    /// Encodes the chunk with every pipeline that suits it, and marks the planner's choice.
+    pub fn analyze(&mut self, chunk: Chunk, settings: &Settings) -> Result<Vec<Candidate>> {
+        let (mut chosen, mut out) = (Vec::new(), Vec::new());
+        self.encode(chunk, settings, &mut chosen)?;
+        let mut contest = Contest::new(chunk, settings, &mut out);
+        contest.report = Some(Vec::new());
+        contest.enter_at(STORE_CYCLES, |out| {
+            store::write(chunk.data, out);
+            Ok(())
+        })?;
+        if !chunk.data.is_empty() {
+            self.values(&mut contest)?;
+            self.native(&mut contest, Role::Values)?;
+            for backend in [Backend::Lz4, Backend::Zstd(3)] {
+                for choice in self.filters.chooser.choices(chunk, backend) {
+                    self.filters.enter(&mut contest, &choice.recipe)?;
+                }
+            }
+        }
+        let mut candidates = contest.report.unwrap_or_default();
+        candidates
+            .sort_by(|a, b| a.score.total_cmp(&b.score).then_with(|| a.pipeline.cmp(&b.pipeline)));
+        candidates.dedup_by(|a, b| a.pipeline == b.pipeline && a.bytes == b.bytes);
+        let pipeline = describe(&chosen, chunk.spec)?;
+        candidates.iter_mut().for_each(|candidate| {
+            candidate.chosen = candidate.pipeline == pipeline && candidate.bytes == chosen.len()
+        });
+        Ok(candidates)
+    }
+
+    /// Runs a part of the planner with its scratch space, and with the rest for its inner arrays.
+    fn lend<T: Default, R>(
+        &mut self,
+        spare: fn(&mut Self) -> &mut Spare<T>,
+        settings: &Settings,
+        part: impl FnOnce(&mut T, &mut Inner) -> R,
+    ) -> R {
+        let mut scratch = spare(self).pop().unwrap_or_default();
+        let result = part(&mut scratch, &mut Inner { planner: self, settings });
+        spare(self).push(scratch);
+        result
+    }
+
+    /// Offers a chunk of any kind to the pipelines that the settings allow.
+    fn values(&mut self, contest: &mut Contest) -> Result<()> {
+        let (chunk, settings) = (contest.chunk, contest.settings);
+        let backend = match settings.family {
+            Family::Store => return Ok(()),
+            Family::Bwt => return self.bwt(contest),
+            Family::Traces => return self.traces(contest),
+            Family::Native => return self.native_with_repeats(contest),
+            _ => settings.backend(),
+        };
+        let forces_filter = settings.filter.kind.is_some();
+        let is_free = settings.family == Family::Any && !forces_filter;
+        if is_free && self.texture(contest)? {
+            return self.filters.enter_unfiltered(contest, backend).map(drop);
+        }
+        let has_parts = !forces_filter && self.parts(contest)?;
+        if is_free && chunk.is_plain_bytes && settings.effort.bwt {
+            // zstd 19 takes longer than the BWT, and seldom beats it unless zstd 3 comes close.
+            self.bwt(contest)?;
+            self.filters.climb_zstd(contest)
+        } else if has_parts {
+            Ok(())
+        } else if !is_free || chunk.is_plain_bytes {
+            self.filters.enter_likeliest(contest, backend).map(drop)
+        } else {
+            self.array(contest)
+        }
+    }
+
+    /// The free choice for an array of numbers.
+    fn array(&mut self, contest: &mut Contest) -> Result<()> {
+        let (chunk, settings) = (contest.chunk, contest.settings);
+        if chunk.data.len() < SMALLEST_WORTH_CODING {
+            return Ok(());
+        }
+        self.native_with_repeats(contest)?;
+        self.lend(
+            |planner| &mut planner.wavelet,
+            settings,
+            |scratch, inner| subbands::enter(scratch, inner, contest),
+        )?;
+        if settings.effort.zstd_trials {
+            self.filters.climb_zstd(contest)
+        } else {
+            self.filters.enter_if_promising(contest)
+        }
+    }
+
+    /// The choice for an array that a pipeline made. It is not searched for repeats again.
+    fn side(&mut self, contest: &mut Contest, role: Role) -> Result<()> {
+        let len = contest.chunk.data.len();
+        if len < SMALLEST_WORTH_CODING {
+            return Ok(());
+        }
+        self.native(contest, role)?;
+        if contest.bytes() > SMALLEST_SIDE_FOR_ZSTD
+            && len <= contest.settings.effort.longest_side_for_zstd
+        {
+            self.filters.enter_unfiltered(contest, Backend::Zstd(1))?;
+        }
+        Ok(())
+    }
+
+    fn native(&mut self, contest: &mut Contest, role: Role) -> Result<()> {
+        let (chunk, settings) = (contest.chunk, contest.settings);
+        contest.enter(|out| self.write_native(chunk, role, settings, out)).map(drop)
+    }
+
+    fn write_native(
+        &mut self,
+        chunk: Chunk,
+        role: Role,
+        settings: &Settings,
+        out: &mut Vec<u8>,
+    ) -> Result<f64> {
+        self.lend(
+            |planner| &mut planner.native,
+            settings,
+            |scratch, inner| scratch.encode(inner, chunk, role, out),
+        )
+    }
+
+    fn native_with_repeats(&mut self, contest: &mut Contest) -> Result<()> {
+        self.native(contest, Role::Values)?;
+        self.lend(
+            |planner| &mut planner.repeats,
+            contest.settings,
+            |scratch, inner| repeats::enter(scratch, inner.planner, contest),
+        )
+    }
+
+    /// Whether the chunk is a texture.
+    fn texture(&mut self, contest: &mut Contest) -> Result<bool> {
+        let Some(surface) = texture::surface(contest.chunk) else { return Ok(false) };
+        let blocks = contest.chunk.data;
+        self.lend(
+            |planner| &mut planner.texture,
+            contest.settings,
+            |split, inner| contest.enter(|out| texture::encode(split, inner, surface, blocks, out)),
+        )?;
+        Ok(true)
+    }
+
+    /// Whether the chunk is plain bytes that hold arrays.
+    fn parts(&mut self, contest: &mut Contest) -> Result<bool> {
+        let (chunk, settings) = (contest.chunk, contest.settings);
+        let cycles = if settings.backend() == Backend::Lz4 { LZ4_CYCLES } else { PARTS_CYCLES };
+        let inner = &mut Inner { planner: self, settings };
+        Ok(contest.enter_at(cycles, |out| structure::encode(inner, chunk, out))?.bytes > 0)
+    }
+
+    fn bwt(&mut self, contest: &mut Contest) -> Result<()> {
+        let data = contest.chunk.data;
+        contest.enter_at(BWT_CYCLES, |out| self.bwt.write(data, out)).map(drop)
+    }
+
+    fn traces(&mut self, contest: &mut Contest) -> Result<()> {
+        let (chunk, settings) = (contest.chunk, contest.settings);
+        let write = |out: &mut Vec<u8>| {
+            self.lend(
+                |planner| &mut planner.wavelet,
+                settings,
+                |scratch, _| wavelet::traces::write(scratch, chunk, out),
+            );
+            Ok(TRACES_CYCLES * chunk.spec.count() as f64)
+        };
+        contest.enter(write).map(drop)
+    }
+
+    /// Appends a payload, or nothing if the chunk is best stored.
+    fn run(
+        &mut self,
+        search: Search,
+        chunk: Chunk,
+        settings: &Settings,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        match search {
+            Search::For(Role::Values) => self.values(&mut Contest::new(chunk, settings, out)),
+            Search::For(Role::Magnitudes) => {
+                self.write_native(chunk, Role::Magnitudes, settings, out).map(drop)
+            }
+            Search::For(role) => self.side(&mut Contest::new(chunk, settings, out), role),
+            Search::Patterns(level) => {
+                self.filters.write(chunk, Kind::Deinterleaved, Backend::Zstd(level), out)
+            }
+            Search::BetweenPatterns(level) => {
+                let settings = &Settings { filter: FilterSettings::default(), ..*settings };
+                let contest = &mut Contest::new(chunk, settings, out);
+                self.native(contest, Role::Side)?;
+                self.filters.enter_likeliest(contest, Backend::Zstd(level)).map(drop)
+            }
+        }
+    }
+}
+
+impl Plan for Planner {
+    fn search(
+        &mut self,
+        search: Search,
+        chunk: Chunk,
+        settings: &Settings,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let start = out.len();
+        // The last level is kept for storage.
+        if !chunk.data.is_empty() && self.depth + 1 < MAX_NESTING {
+            self.depth += 1;
+            let result = self.run(search, chunk, settings, out);
+            self.depth -= 1;
+            result?;
+        }
+        if out.len() == start || out.len() - start > chunk.data.len() {
+            out.truncate(start);
+            store::write(chunk.data, out);
+        }
+        Ok(())
+    }
+
+    fn filters(&mut self) -> &mut Filters {
+        &mut self.filters
+    }
+}

@@ -1,0 +1,27 @@
+//! How large samples are, and where they are taken.
+
+/// The size of a sample: one value in so many, within bounds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SampleSize {
+    pub one_in: usize,
+    pub least: usize,
+    pub most: usize,
+}
+
+impl SampleSize {
+    pub const fn exactly(size: usize) -> Self {
+        Self { one_in: 1, least: size, most: size }
+    }
+
+    pub fn of(self, count: usize) -> usize {
+        (count / self.one_in).clamp(self.least, self.most)
+    }
+}
+
+/// At most `size` places from all over `count` values. They follow the golden ratio, so that no
+/// period of the data hides from them.
+pub(crate) fn scattered(count: usize, size: usize) -> impl Iterator<Item = usize> {
+    let place =
+        move |i: usize| (u64::from((i as u32).wrapping_mul(0x9E37_79B9)) * count as u64) >> 32;
+    (0..count.min(size)).map(move |i| if count <= size { i } else { place(i) as usize })
+}

@@ -1,0 +1,9 @@
+//! The planner and the codec together, on generated chunks.
+
+mod filters;
+mod lossy;
+mod native;
+mod structure;
+mod support;
+mod texture;
+mod wavelet;
