@@ -53,8 +53,16 @@ macro_rules! enter {
                 portable(work)
             }
             $name
-        })($simd, #[inline(always)] $($closure)*)
+        })($simd, $crate::once(#[inline(always)] $($closure)*))
     };
+}
+
+/// Makes a closure one that can be called only once. Any other is called through a shim, which
+/// the compiler builds for the base CPU, so that every vector operation in it becomes a call.
+#[doc(hidden)]
+#[inline(always)]
+pub fn once<R, F: FnOnce() -> R>(closure: F) -> F {
+    closure
 }
 
 /// Calls the instance of a generic function for words of 16, 32 or 64 bits, and panics for any

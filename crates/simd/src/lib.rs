@@ -23,6 +23,8 @@ mod words;
 pub use avx2::Avx2;
 pub use buffer::Buffer;
 #[doc(hidden)]
+pub use dispatch::once;
+#[doc(hidden)]
 pub use halves::Portable;
 pub use lane::{Float, Lane, Word};
 pub use log::log2;
