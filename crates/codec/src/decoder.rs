@@ -67,7 +67,7 @@ impl Decoder {
         match pipeline {
             ids::STORE => store::read(body, out),
             ids::CLASSIC => self.classic.read(body, spec, out),
-            ids::NATIVE | ids::PACKED => {
+            ids::NATIVE | ids::PACKED | ids::HUFFMAN_ROWS | ids::HUFFMAN_LANES => {
                 let body = native::Body::read(pipeline, body, spec, Some(self))?;
                 self.native.read(body, spec, &mut self.budget, out)
             }
@@ -104,7 +104,9 @@ fn describe_at(payload: &[u8], spec: ChunkSpec, depth: usize) -> Result<String> 
     match pipeline {
         ids::STORE => Ok("store".into()),
         ids::CLASSIC => classic::describe(body, spec),
-        ids::NATIVE | ids::PACKED => native::Body::read(pipeline, body, spec, None)?.describe(spec),
+        ids::NATIVE | ids::PACKED | ids::HUFFMAN_ROWS | ids::HUFFMAN_LANES => {
+            native::Body::read(pipeline, body, spec, None)?.describe(spec)
+        }
         ids::BWT => bwt::describe(body),
         ids::TRACES => wavelet::traces::describe(body, spec),
         ids::SUBBANDS => wavelet::subbands::describe(body, spec, inner),

@@ -26,3 +26,7 @@ pub const REPEATS: u8 = 10;
 pub const FIELDS: u8 = 11;
 /// Three bytes of each element. Only at the top of a chunk.
 pub const STORE_24: u8 = 12;
+/// Maps, deltas and Huffman codes.
+pub const HUFFMAN_ROWS: u8 = 13;
+/// Maps, predictors in lanes, and Huffman codes.
+pub const HUFFMAN_LANES: u8 = 14;

@@ -4,7 +4,9 @@
 //! two payloads that concern the source's form. They stand only at the top of a chunk.
 
 use crate::decoder::{self, Decoder};
-use crate::ids::{BWT, CLASSIC, FIELDS, LOSSY, NATIVE, PACKED, STORE, STORE_24};
+use crate::ids::{
+    BWT, CLASSIC, FIELDS, HUFFMAN_LANES, HUFFMAN_ROWS, LOSSY, NATIVE, PACKED, STORE, STORE_24,
+};
 use crate::{ChunkSpec, ElementType, Error, Result, boxes, fields, memory};
 use floatpress_container::{Region, Section, form};
 
@@ -110,7 +112,7 @@ pub fn scratch_bytes(section: &Section, payload: &[u8], bytes: u64) -> u64 {
     let times = match payload.first() {
         None | Some(&(STORE | STORE_24)) => 0,
         Some(&CLASSIC) => 2,
-        Some(&(NATIVE | PACKED)) => 6,
+        Some(&(NATIVE | PACKED | HUFFMAN_ROWS | HUFFMAN_LANES)) => 6,
         Some(&BWT) => 10,
         // It works on 64-bit numbers, whatever the type.
         Some(&LOSSY) => 40 / section.element.size() as u64 + 3,

@@ -99,17 +99,30 @@ impl<'a> Reader<'a> {
         Self { bytes, at: 0 }
     }
 
+    /// A reader from bit `at` on.
+    pub fn at(bytes: &'a [u8], at: usize) -> Self {
+        Self { bytes, at }
+    }
+
+    /// The next bit.
+    pub fn position(&self) -> usize {
+        self.at
+    }
+
+    #[inline(always)]
     fn upcoming(&self) -> u64 {
         peek(padded(self.bytes, self.at / 8, &mut [0; 8]), self.at % 8, 56)
     }
 
     /// The next `count` bits, at most 32.
+    #[inline]
     pub fn take(&mut self, count: u32) -> Result<u32, Error> {
         let value = self.upcoming() & ((1 << count) - 1);
         self.at += count as usize;
         if self.at > self.bytes.len() * 8 { Err(ENDS_EARLY) } else { Ok(value as u32) }
     }
 
+    #[inline]
     pub fn golomb(&mut self, order: u32) -> Result<u32, Error> {
         let zeros = self.upcoming().trailing_zeros();
         if zeros + order > MOST_GOLOMB_BITS {
@@ -117,7 +130,7 @@ impl<'a> Reader<'a> {
             self.take(MOST_GOLOMB_BITS.saturating_sub(order) + 1)?;
             return Err(Error::header("a number in a table is out of range"));
         }
-        self.take(zeros + 1)?;
+        self.at += zeros as usize + 1;
         Ok(self.take(zeros + order)? + (1 << (zeros + order)) - (1 << order))
     }
 

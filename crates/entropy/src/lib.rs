@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod bits;
+pub mod huffman;
 pub mod packing;
 pub mod rans;
 

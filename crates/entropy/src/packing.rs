@@ -8,7 +8,8 @@ use crate::bits::{Writer, padded, peek};
 use crate::{ENDS_EARLY, Error};
 use floatpress_simd::{Simd, Vector, Word, by_width, dispatch};
 
-const GROUP: usize = 16;
+/// The values that share a width.
+pub(crate) const GROUP: usize = 16;
 
 /// The bytes that hold the widths: four bits each up to `u16`, where 15 stands for 16, else eight.
 fn widths_len<W: Word>(groups: usize) -> usize {
@@ -72,7 +73,15 @@ fn pack_group<S: Simd, W: Word>(simd: S, group: &[W; GROUP], out: &mut [u8]) -> 
         simd.load(group).store(out);
         return 16;
     }
-    if W::BITS <= 16 {
+    pack_bits(simd, group, width, out);
+    width
+}
+
+/// Writes values that fit `width` bits, and spoils up to 16 bytes after them.
+#[inline(always)]
+pub(crate) fn pack_bits<S: Simd, W: Word>(simd: S, group: &[W; GROUP], width: u32, out: &mut [u8]) {
+    // Pairs are joined by a multiplication of signed numbers, which has no factor 2^15.
+    if W::BITS <= 16 && width < 15 {
         let values = if W::BITS == 8 { simd.load_widened::<u8>(group) } else { simd.load(group) };
         let pairs = values.mul_add_pairs_i16(simd.splat(1u32 << (16 + width) | 1));
         let fours = pairs & simd.splat(0xFFFF_FFFFu64) | pairs.shr::<u64>(32).shl::<u64>(2 * width);
@@ -82,7 +91,7 @@ fn pack_group<S: Simd, W: Word>(simd: S, group: &[W; GROUP], out: &mut [u8]) -> 
         let eights = low.zip_in_halves::<u64>(high)[0];
         eights.store_low(out);
         eights.store_high(&mut out[width as usize..]);
-        return width;
+        return;
     }
     let mut writer = Writer::new(out);
     if W::BITS == 32 && width <= 28 {
@@ -95,7 +104,6 @@ fn pack_group<S: Simd, W: Word>(simd: S, group: &[W; GROUP], out: &mut [u8]) -> 
     } else {
         group.iter().for_each(|value| writer.put_wide(value.to_u64(), width));
     }
-    width
 }
 
 /// For one width: where the bytes of each of eight lanes lie, and how to align and trim them.
@@ -141,7 +149,7 @@ static RECIPES: [Recipe; WIDEST_IN_64 + 1] = {
 };
 
 /// What a group may read, with the rest of its last load.
-const GROUP_BYTES: usize = 8 * GROUP + 16;
+pub(crate) const GROUP_BYTES: usize = 8 * GROUP + 16;
 
 fn unpack_typed<W: Word>(packed: &[u8], values: &mut [u8]) -> Result<usize, Error> {
     let (whole, rest) = bytemuck::cast_slice_mut::<_, W>(values).as_chunks_mut::<GROUP>();
@@ -182,8 +190,14 @@ fn unpack_typed<W: Word>(packed: &[u8], values: &mut [u8]) -> Result<usize, Erro
     if used > packed.len() { Err(ENDS_EARLY) } else { Ok(used) }
 }
 
+/// Fills `group` with values of `width` bits, from at least [`GROUP_BYTES`].
 #[inline(always)]
-fn unpack_group<S: Simd, W: Word>(simd: S, bytes: &[u8], width: usize, group: &mut [W; GROUP]) {
+pub(crate) fn unpack_group<S: Simd, W: Word>(
+    simd: S,
+    bytes: &[u8],
+    width: usize,
+    group: &mut [W; GROUP],
+) {
     if S::FAST_SHUFFLES && W::BITS <= 16 {
         let [head, tail, factor, mask] = &RECIPES[width].narrow;
         let (source, factor) = (simd.load_halves(bytes, &bytes[width..]), simd.splat(*factor));

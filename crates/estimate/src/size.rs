@@ -1,6 +1,6 @@
 //! Sizes under lz4 and zstd, from a quick parse that prices what it finds.
 
-use crate::histogram::entropy_bits;
+use floatpress_simd::entropy_bits;
 
 /// The compressor whose result is estimated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -188,10 +188,11 @@ impl Prices for Zstd {
         let counts: [u32; 256] = std::array::from_fn(|i| self.literals[0][i] + self.literals[1][i]);
         let total = f64::from(counts.iter().sum::<u32>());
         // Few draws from many values look more orderly than their source (Miller and Madow).
-        let unseen = 0.72 * counts.iter().filter(|&&count| count > 0).count() as f64;
+        let (seen_bits, used) = entropy_bits(&counts);
+        let unseen = 0.72 * f64::from(used);
         // A Huffman code spends at least a bit on each literal.
-        let literal_bits = (entropy_bits(counts) + unseen).clamp(total, 8.0 * total);
-        let code_bits: f64 = self.codes.iter().map(|&counts| entropy_bits(counts)).sum();
+        let literal_bits = (seen_bits + unseen).clamp(total, 8.0 * total);
+        let code_bits: f64 = self.codes.iter().map(|counts| entropy_bits(counts).0).sum();
         (literal_bits + code_bits + self.extra_bits as f64) / 8.0
     }
 }

@@ -362,10 +362,10 @@ fn full_range_extremes_round_trip_through_the_wavelet() {
 /// Small files that between them use each pipeline.
 fn small_files() -> Vec<Vec<u8>> {
     let numbers = wave(I16, 200);
-    let mut files: Vec<_> =
-        (every_setting().into_iter().chain([Options::new().loss(Loss::abs_error(3.0).unwrap())]))
-            .map(|options| pack(&options.chunk_shape(&[100]), Array::new(&numbers, I16, &[200])))
-            .collect();
+    let mut files: Vec<_> = every_setting()
+        .into_iter()
+        .map(|options| pack(&options.chunk_shape(&[100]), Array::new(&numbers, I16, &[200])))
+        .collect();
     let smooth: Vec<f32> = (0..1024).map(|i| i as f32 / 8.0).collect();
     // The planner takes neither of these for so little data, so they are the format's own examples.
     let subbands = b"\x06\x14\x02\x02\x01\x02\x01\x02\0\x05\x02\0\x03\x02\0\x06\x02\0\x02";
@@ -383,6 +383,11 @@ fn small_files() -> Vec<Vec<u8>> {
         pack(&Options::new(), Array::bytes(bytemuck::cast_slice(&smooth))),
         file_of(U8, &[1, 1, 8], texture),
         file_of(U8, &[2, 2], subbands),
+        file_of(U8, &[4], b"\x0E\x10\x01\0\x01\0\x04\x01\0\0\x02\0"),
+        pack(
+            &Options::new().loss(Loss::abs_error(3e3).unwrap()),
+            Array::new(&noise(200), I16, &[100]),
+        ),
         pack_file(&with(Codec::Native), &records),
         pack_file(&Options::new(), &wav_24(&noise(30))),
     ]);
@@ -400,7 +405,7 @@ fn every_prefix_flipped_bit_and_trailing_byte_is_an_error() {
     let files = small_files();
     let pipelines: BTreeSet<u8> =
         files.iter().flat_map(|file| payloads(file)).map(|payload| payload[0]).collect();
-    assert_eq!(pipelines, BTreeSet::from_iter(0..=12));
+    assert_eq!(pipelines, BTreeSet::from_iter(0..=14));
     for mut file in files {
         assert!(!is_refused(&file) && is_refused(&[&file[..], &[0]].concat()));
         assert!((0..file.len()).all(|len| is_refused(&file[..len])));

@@ -30,6 +30,8 @@ pub struct Effort {
     pub(crate) bwt: bool,
     /// Whether records with fields get a trial of zstd on whole records.
     pub(crate) whole_records: bool,
+    /// Without this, every chunk is searched for matches.
+    pub(crate) census: Option<Census>,
     pub(crate) maps: Maps,
     /// Without these, integers are packed and not coded with rANS.
     pub(crate) predictors: Option<Predictors>,
@@ -38,11 +40,22 @@ pub struct Effort {
     pub(crate) lossy_subbands: Option<LossySubbands>,
 }
 
+/// The count of matches that a small chunk must pass before repeats and LZ are tried on it.
+#[derive(Debug)]
+pub(crate) struct Census {
+    /// Longer chunks are not counted, as their own probes take little of their time.
+    pub longest_chunk: usize,
+    /// The most values that it looks at.
+    pub values: usize,
+    /// The share of those that must match.
+    pub least_share: f64,
+}
+
 /// How the values of a plane become integers.
 #[derive(Debug)]
 pub(crate) struct Maps {
     /// The scattered values from which maps are detected.
-    pub detection_sample: usize,
+    pub detection_sample: SampleSize,
     /// The sample on which each map's cost is estimated. Without one, the last map that fits is
     /// taken unseen, and there are no fill values, corrections or ranks.
     pub judging_sample: Option<SampleSize>,
@@ -61,6 +74,12 @@ pub(crate) struct Predictors {
     pub neighbours: usize,
     /// The predictors with which a whole plane is coded, to keep the smallest.
     pub trials: usize,
+    /// Chunks of up to so many values take Huffman codes in place of rANS.
+    pub most_for_huffman: usize,
+    /// Whether larger ones do too, where contexts have little to gain.
+    pub huffman_for_noise: bool,
+    /// Planes of up to so many values are fitted in one domain, and only if simple predictors gain on them.
+    pub most_for_quick_fit: usize,
 }
 
 /// How eagerly records that occurred before are sought.
@@ -70,15 +89,10 @@ pub(crate) struct Repeats {
     pub least_saving: f64,
     /// It must promise so many times more what other repeats saved already.
     pub saved_weight: f64,
-    /// Factors on the cost of a new record. Each ladder is climbed while its rungs gain, and the
-    /// next is tried if none did.
+    /// The factor on the cost of a new record in the first parse.
+    pub first_rung: f64,
+    /// Further factors. Each ladder is climbed while its rungs gain, and the next is tried if none did.
     pub ladders: &'static [&'static [f64]],
-    /// Chunks up to this size climb no ladder.
-    pub longest_without_ladders: usize,
-    /// A rung gains if its score is under this share of the best one before.
-    pub rung_share: f64,
-    /// Whether ladders are climbed even while the repeats lose to another pipeline.
-    pub climbs_from_behind: bool,
     /// Patterns are tried if samples put them under this share of the best score. They pack better
     /// in the whole chunk than in samples.
     pub pattern_share: f64,
@@ -120,7 +134,12 @@ impl Effort {
         lz4: true,
         longest_side_for_zstd: 0,
         whole_records: false,
-        maps: Maps { detection_sample: 128, judging_sample: None, always_ranks: false },
+        census: Some(Census { longest_chunk: 64 << 10, values: 384, least_share: 0.4 }),
+        maps: Maps {
+            detection_sample: SampleSize { one_in: 128, least: 32, most: 128 },
+            judging_sample: None,
+            always_ranks: false,
+        },
         predictors: None,
         repeats: None,
         subbands: None,
@@ -133,7 +152,7 @@ impl Effort {
         block_bytes: 4 << 20,
         longest_in_a_crowd: 1024,
         time_price: 0.01,
-        price_share: Some(0.055),
+        price_share: Some(0.04),
         must_beat_storage: false,
         lz4: false,
         zstd_level: 3,
@@ -141,9 +160,10 @@ impl Effort {
         longest_side_for_zstd: 128 << 10,
         bwt: false,
         whole_records: true,
+        census: Some(Census { longest_chunk: 64 << 10, values: usize::MAX, least_share: 0.1 }),
         maps: Maps {
-            detection_sample: 512,
-            judging_sample: Some(SampleSize { one_in: 128, least: 256, most: 1024 }),
+            detection_sample: SampleSize { one_in: 32, least: 64, most: 512 },
+            judging_sample: Some(SampleSize { one_in: 128, least: 128, most: 1024 }),
             always_ranks: false,
         },
         predictors: Some(Predictors {
@@ -151,15 +171,16 @@ impl Effort {
             thorough: false,
             neighbours: 3,
             trials: 1,
+            most_for_huffman: 16 << 10,
+            huffman_for_noise: true,
+            most_for_quick_fit: 8192,
         }),
         repeats: Some(Repeats {
             least_saving: 0.08,
             saved_weight: 2.0,
-            ladders: &[&[0.6, 0.4]],
-            longest_without_ladders: 16 << 10,
-            rung_share: 0.97,
-            climbs_from_behind: false,
-            pattern_share: 1.0,
+            first_rung: 0.6,
+            ladders: &[],
+            pattern_share: 0.8,
             pattern_levels: [7, 3],
             pattern_scout: None,
         }),
@@ -188,8 +209,9 @@ impl Effort {
         longest_side_for_zstd: usize::MAX,
         bwt: true,
         whole_records: true,
+        census: None,
         maps: Maps {
-            detection_sample: 512,
+            detection_sample: SampleSize::exactly(512),
             judging_sample: Some(SampleSize::exactly(16_384)),
             always_ranks: true,
         },
@@ -198,14 +220,15 @@ impl Effort {
             thorough: true,
             neighbours: 6,
             trials: 7,
+            most_for_huffman: 0,
+            huffman_for_noise: false,
+            most_for_quick_fit: 0,
         }),
         repeats: Some(Repeats {
             least_saving: 0.002,
             saved_weight: 0.0,
+            first_rung: 1.0,
             ladders: &[&[0.75, 0.55, 0.4, 0.3], &[1.4, 2.0]],
-            longest_without_ladders: 0,
-            rung_share: 1.0,
-            climbs_from_behind: true,
             pattern_share: 1.2,
             pattern_levels: [19, 19],
             pattern_scout: Some(&Self::DEFAULT),

@@ -5,7 +5,7 @@ use crate::filters::{Filters, LZ4_CYCLES};
 use crate::lossy::{self, LossReport, Request};
 use crate::nested::{Inner, Plan, Search};
 use crate::settings::{Family, FilterSettings, Settings};
-use crate::{fields, native, repeats, structure, subbands, texture};
+use crate::{census, fields, native, repeats, structure, subbands, texture};
 use floatpress_codec::classic::Backend;
 use floatpress_codec::fields::Field;
 use floatpress_codec::{Chunk, MAX_NESTING, Result, Role, bwt, describe, store, wavelet};
@@ -133,7 +133,9 @@ impl Planner {
             Family::Store => return Ok(()),
             Family::Bwt => return self.bwt(contest),
             Family::Traces => return self.traces(contest),
-            Family::Native => return self.native_with_repeats(contest),
+            Family::Native => {
+                return self.native(contest, Role::Values).and_then(|()| self.repeats(contest));
+            }
             _ => settings.backend(),
         };
         let forces_filter = settings.filter.kind.is_some();
@@ -161,7 +163,11 @@ impl Planner {
         if chunk.data.len() < SMALLEST_WORTH_CODING {
             return Ok(());
         }
-        self.native_with_repeats(contest)?;
+        self.native(contest, Role::Values)?;
+        let may_match = census::may_match(contest);
+        if may_match {
+            self.repeats(contest)?;
+        }
         self.lend(
             |planner| &mut planner.wavelet,
             settings,
@@ -170,19 +176,20 @@ impl Planner {
         if settings.effort.zstd_trials {
             self.filters.climb_zstd(contest)
         } else {
-            self.filters.enter_if_promising(contest)
+            self.filters.enter_if_promising(contest, may_match)
         }
     }
 
     /// The choice for an array that a pipeline made. It is not searched for repeats again.
     fn side(&mut self, contest: &mut Contest, role: Role) -> Result<()> {
-        let len = contest.chunk.data.len();
+        let (len, effort) = (contest.chunk.data.len(), contest.settings.effort);
         if len < SMALLEST_WORTH_CODING {
             return Ok(());
         }
         self.native(contest, role)?;
         if contest.bytes() > SMALLEST_SIDE_FOR_ZSTD
-            && len <= contest.settings.effort.longest_side_for_zstd
+            && len <= effort.longest_side_for_zstd
+            && census::may_match(contest)
         {
             self.filters.enter_unfiltered(contest, Backend::Zstd(1))?;
         }
@@ -208,8 +215,7 @@ impl Planner {
         )
     }
 
-    fn native_with_repeats(&mut self, contest: &mut Contest) -> Result<()> {
-        self.native(contest, Role::Values)?;
+    fn repeats(&mut self, contest: &mut Contest) -> Result<()> {
         self.lend(
             |planner| &mut planner.repeats,
             contest.settings,

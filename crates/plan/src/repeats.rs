@@ -62,8 +62,24 @@ pub(crate) fn enter(
     };
     let mut trials = Trials { scratch, planner, chunk, effort, native_bytes: native_bytes as f64 };
     let widths = &[chunk.spec.channels(), 1][..chunk.spec.channels().min(2)];
-    widths.iter().try_for_each(|&channels| trials.cheaper(contest, channels))?;
-    widths.iter().try_for_each(|&channels| trials.nearest(contest, channels))
+    let mut promises = Vec::new();
+    for &channels in widths {
+        let (saving, patterns) =
+            (trials.probe(channels), trials.patterns_score(contest, channels)?);
+        promises.push((channels, saving, patterns));
+    }
+    // Patterns that promise far more than any other repeats go first, which may spare the others.
+    let most_saved = promises.iter().map(|promise| promise.1).fold(0.0, f64::max);
+    let by_far = contest.score * (1.0 - most_saved) * effort.pattern_share.min(1.0);
+    for (channels, _, patterns) in promises.iter_mut().filter(|promise| promise.2 < by_far) {
+        trials.nearest(contest, *channels, std::mem::replace(patterns, f64::INFINITY))?;
+    }
+    promises
+        .iter()
+        .try_for_each(|&(channels, saving, _)| trials.cheaper(contest, channels, saving))?;
+    promises
+        .iter()
+        .try_for_each(|&(channels, _, patterns)| trials.nearest(contest, channels, patterns))
 }
 
 /// The trials on one chunk. Each takes records of so many `channels`.
@@ -76,31 +92,37 @@ struct Trials<'a> {
 }
 
 impl Trials<'_> {
-    /// Enters the repeats that cost less than new records, if a probe finds enough of them.
-    fn cheaper(&mut self, contest: &mut Contest, channels: usize) -> Result<()> {
-        let (Chunk { data, spec, .. }, effort) = (self.chunk, self.effort);
-        let literal_bits = 8.0 * self.native_bytes / (spec.count() / channels) as f64;
-        let (size, period) = (channels * spec.element.size(), spec.channels() / channels);
-        let saving = self.scratch.finder.probe(data, size, period, literal_bits);
+    /// What a record costs in the native codec.
+    fn literal_bits(&self, channels: usize) -> f64 {
+        8.0 * self.native_bytes / (self.chunk.spec.count() / channels) as f64
+    }
+
+    /// About the share of that which repeats would save.
+    fn probe(&mut self, channels: usize) -> f64 {
+        let (Chunk { data, spec, .. }, bits) = (self.chunk, self.literal_bits(channels));
+        self.scratch.finder.probe(
+            data,
+            channels * spec.element.size(),
+            spec.channels() / channels,
+            bits,
+        )
+    }
+
+    /// Enters the repeats that cost less than new records, if their probed `saving` is enough.
+    fn cheaper(&mut self, contest: &mut Contest, channels: usize, saving: f64) -> Result<()> {
+        let (effort, bits) = (self.effort, self.literal_bits(channels));
         let saved_already = 1.0 - contest.bytes() as f64 / self.native_bytes;
         if saving < effort.least_saving + effort.saved_weight * saved_already {
             return Ok(());
         }
         // What a new record is worth, once the easy ones are gone, only trials can show.
-        let first = self.enter(contest, channels, Parse::Cheaper(literal_bits))?;
-        let ladders =
-            if data.len() > effort.longest_without_ladders { effort.ladders } else { &[] };
+        let first = self.enter(contest, channels, Parse::Cheaper(bits * effort.first_rung))?;
         let mut least = first;
-        for ladder in ladders {
+        for ladder in effort.ladders {
             for factor in *ladder {
-                if least > contest.score && !effort.climbs_from_behind {
-                    break;
-                }
-                let score = self.enter(contest, channels, Parse::Cheaper(literal_bits * factor))?;
-                let gained = score < least * effort.rung_share;
-                least = least.min(score);
-                if !gained {
-                    break;
+                match self.enter(contest, channels, Parse::Cheaper(bits * factor))? {
+                    score if score < least => least = score,
+                    _ => break,
                 }
             }
             if least < first {
@@ -110,10 +132,9 @@ impl Trials<'_> {
         Ok(())
     }
 
-    /// Enters the nearest repeats, if samples promise a gain.
-    fn nearest(&mut self, contest: &mut Contest, channels: usize) -> Result<()> {
-        let room = contest.score * self.effort.pattern_share;
-        if !self.patterns_score_under(room, channels, contest.settings)? {
+    /// Enters the nearest repeats, if the `score` that samples promise is a gain.
+    fn nearest(&mut self, contest: &mut Contest, channels: usize, score: f64) -> Result<()> {
+        if score >= contest.score * self.effort.pattern_share {
             return Ok(());
         }
         if let Some(effort) = self.effort.pattern_scout
@@ -128,19 +149,15 @@ impl Trials<'_> {
         self.enter(contest, channels, Parse::Nearest(self.effort.pattern_levels)).map(drop)
     }
 
-    /// Whether samples put the score of the nearest repeats under `room`.
-    fn patterns_score_under(
-        &mut self,
-        room: f64,
-        channels: usize,
-        settings: &Settings,
-    ) -> Result<bool> {
+    /// The score that samples promise for the nearest repeats, or infinity if those are hopeless.
+    fn patterns_score(&mut self, contest: &Contest, channels: usize) -> Result<f64> {
+        let (room, settings) = (contest.score * self.effort.pattern_share, contest.settings);
         let size = channels * self.chunk.spec.element.size();
         let records = self.chunk.data.len() / size;
         // A code is no smaller than a byte, and LZ finds the patterns of bytes by itself.
         // Taking records out of a grid would cost the rest the row above them.
         if size == 1 || self.chunk.spec.is_grid() {
-            return Ok(false);
+            return Ok(f64::INFINITY);
         }
         let (Scratch { finder, codes, literals }, mut sample) = (&mut *self.scratch, Vec::new());
         for part in self.chunk.data.chunks(records.div_ceil(WINDOWS).max(WINDOW) * size) {
@@ -157,12 +174,12 @@ impl Trials<'_> {
         let new = sample.iter().filter(|&&code| code == 0).count() as f64 / sample.len() as f64;
         let without_codes = new * self.native_bytes + settings.price() * self.cycles(channels, new);
         if new > MOST_NEW_IN_PATTERNS || without_codes > room {
-            return Ok(false);
+            return Ok(f64::INFINITY);
         }
         let (shape, mut packed) = ([sample.len()], Vec::new());
         let sample = Chunk::array(&sample, ElementType::U8, &shape);
         self.planner.filters().write(sample, Kind::NoFilter, Backend::Zstd(1), &mut packed)?;
-        Ok(without_codes + packed.len() as f64 * records as f64 / (shape[0] as f64) < room)
+        Ok(without_codes + packed.len() as f64 * records as f64 / shape[0] as f64)
     }
 
     /// Enters a parse, and returns its score.

@@ -25,3 +25,8 @@ pub(crate) fn scattered(count: usize, size: usize) -> impl Iterator<Item = usize
         move |i: usize| (u64::from((i as u32).wrapping_mul(0x9E37_79B9)) * count as u64) >> 32;
     (0..count.min(size)).map(move |i| if count <= size { i } else { place(i) as usize })
 }
+
+/// A hash, whose high bits are the good ones.
+pub(crate) fn mix(word: u64) -> u64 {
+    word.wrapping_mul(0x9E37_79B9_7F4A_7C15)
+}

@@ -4,6 +4,9 @@ use crate::effort::Effort;
 use floatpress_codec::classic::Backend;
 use floatpress_filter::{Kind, Sign};
 
+/// A call takes about as long as so many values, so in a small chunk their own time matters less.
+const CALL_VALUES: f64 = 8192.0;
+
 /// Which pipelines may be used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
@@ -66,11 +69,11 @@ impl Settings {
         bytes as f64 + self.price() * cycles
     }
 
-    /// The bits that one cycle is worth when choosing how to predict and code values of about
-    /// `bits` each.
-    pub(crate) fn bits_per_cycle(&self, bits: f64) -> f64 {
+    /// The bits that one cycle is worth when choosing how to predict and code `count` values of
+    /// about `bits` each.
+    pub(crate) fn bits_per_cycle(&self, bits: f64, count: usize) -> f64 {
         match (self.time_price, self.effort.price_share) {
-            (None, Some(share)) => share * bits,
+            (None, Some(share)) => share * bits * count as f64 / (count as f64 + CALL_VALUES),
             _ => 8.0 * self.price(),
         }
     }

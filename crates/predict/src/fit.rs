@@ -3,8 +3,8 @@
 use crate::rules::tame_range;
 use crate::solve::{gram, select};
 use crate::{Predictor, Sample, Stencil, Term};
-use floatpress_simd::Word;
 use floatpress_simd::lanes::Tap;
+use floatpress_simd::{Word, dispatch};
 
 /// How to fit a stencil.
 #[derive(Clone, Copy, Debug, Default)]
@@ -37,14 +37,18 @@ const NEAREST: [[i32; 2]; 30] = [
 ];
 
 /// The number that an ordered float stands for in a stencil.
+#[inline(always)]
 fn number<W: Word>(ordered: W) -> f64 {
-    let bits = ordered.order_floats();
-    let [least, end] = tame_range(W::BITS);
-    match (bits << 1 >> 1).to_u64() {
-        magnitude if !(least..end).contains(&magnitude) => 0.0,
-        _ if W::BITS == 32 => f32::from_bits(bits.to_u64() as u32).into(),
-        _ => f64::from_bits(bits.to_u64()),
-    }
+    let (bits, [least, end]) = (ordered.order_floats(), tame_range(W::BITS).map(W::from_u64));
+    let is_tame = (bits << 1 >> 1).minus(least) < end.minus(least);
+    let bits = if is_tame { bits } else { W::default() }.to_u64();
+    if W::BITS == 32 { f32::from_bits(bits as u32).into() } else { f64::from_bits(bits) }
+}
+
+/// A word read as signed. Going through `i32` lets the conversion run on vectors.
+#[inline(always)]
+fn whole<W: Word>(word: W) -> f64 {
+    if W::BITS <= 32 { f64::from(word.to_i64() as i32) } else { word.to_i64() as f64 }
 }
 
 impl<W: Word> Sample<'_, W> {
@@ -90,59 +94,79 @@ impl<W: Word> Sample<'_, W> {
         terms
     }
 
-    /// Appends what each term multiplies, or the value less the anchor for the tap of no distance.
-    fn push_column(&self, tap: Tap, base: Option<Tap>, float: bool, out: &mut Vec<f64>) {
-        let values = self.column(tap);
-        match (base, float) {
-            (None, true) => out.extend(values.map(number)),
-            (None, false) => out.extend(values.map(|value| value.to_i64() as f64)),
-            (Some(base), true) => out.extend(
-                values.zip(self.column(base)).map(|(value, base)| number(value) - number(base)),
-            ),
-            (Some(base), false) => out.extend(
-                values
-                    .zip(self.column(base))
-                    .map(|(value, base)| value.minus(base).to_i64() as f64),
-            ),
-        }
+    /// The neighbour `tap` of each place, as the number that it stands for.
+    fn numbers(&self, tap: Tap) -> Vec<f64> {
+        let column = self.column(tap);
+        let mut numbers = vec![0.0; column.len()];
+        dispatch!(|_simd| for (place, &value) in numbers.iter_mut().zip(&column) {
+            *place = number(value);
+        });
+        numbers
     }
 
-    /// The column of each term, then that of the target, each padded to `len`.
+    /// What each term multiplies, then the values less the anchor: columns that are padded to `len`.
     fn columns(&self, terms: &[Term], float: bool, len: usize) -> Vec<f64> {
-        let mut columns = Vec::with_capacity((terms.len() + 1) * len);
-        let mut leader = terms[0].tap;
-        for term in terms {
-            leader = if term.leads { term.tap } else { leader };
-            self.push_column(term.tap, (!term.leads).then_some(leader), float, &mut columns);
-            columns.resize(columns.len().next_multiple_of(len), 0.0);
+        let mut columns = vec![0.0; (terms.len() + 1) * len];
+        let anchor = Term { leads: true, ..terms[0] };
+        let steps = terms
+            .iter()
+            .copied()
+            .chain([anchor, Term { tap: Tap::at(0, 0), leads: false, weight: 0 }]);
+        let (mut words, mut numbers) = (Vec::new(), Vec::new());
+        for (i, Term { tap, leads, .. }) in steps.enumerate() {
+            // The values overwrite the column of their anchor.
+            let out = &mut columns[i.min(terms.len()) * len..][..self.len()];
+            match (float, leads) {
+                (true, true) => {
+                    numbers = self.numbers(tap);
+                    out.copy_from_slice(&numbers);
+                }
+                (true, false) => {
+                    for ((out, number), leader) in
+                        out.iter_mut().zip(self.numbers(tap)).zip(&numbers)
+                    {
+                        *out = number - leader;
+                    }
+                }
+                (false, true) => {
+                    words = self.column(tap);
+                    out.iter_mut().zip(&words).for_each(|(out, &word)| *out = whole(word));
+                }
+                (false, false) => {
+                    for ((out, word), &leader) in out.iter_mut().zip(self.column(tap)).zip(&words) {
+                        *out = whole(word.minus(leader));
+                    }
+                }
+            }
         }
-        self.push_column(Tap::at(0, 0), Some(terms[0].tap), float, &mut columns);
-        columns.resize((terms.len() + 1) * len, 0.0);
         columns
     }
 
-    /// Close to what the kernels give, which round in their own ways.
-    pub(crate) fn stencil_residuals(&self, stencil: &Stencil) -> Vec<W> {
-        let len = self.places.len().max(1);
+    /// Takes from `values` close to what the kernels predict, which round in their own ways.
+    pub(crate) fn subtract_stencil(&self, stencil: &Stencil, values: &mut [W]) {
+        let len = self.len().max(1);
         let unit = (1u64 << stencil.shift) as f64;
         let weights: Vec<f64> =
             stencil.terms.iter().map(|term| term.weight as f64 / unit).collect();
         let errors = errors(&self.columns(&stencil.terms, stencil.float, len), &weights, len);
-        let residual = |(value, error): (W, f64)| match (stencil.float, W::BITS) {
-            (false, _) => W::from_u64((error + 0.5f64.copysign(error)) as i64 as u64),
-            (true, 32) => value.minus(
-                W::from_u64(((number(value) - error) as f32).to_bits().into()).order_floats(),
-            ),
-            (true, _) => value.minus(W::from_u64((number(value) - error).to_bits()).order_floats()),
-        };
-        self.column(Tap::at(0, 0)).zip(errors).map(residual).map(Word::fold).collect()
+        for (value, error) in values.iter_mut().zip(errors) {
+            *value = match (stencil.float, W::BITS) {
+                (false, _) => W::from_u64((error + 0.5f64.copysign(error)) as i64 as u64),
+                (true, 32) => value.minus(
+                    W::from_u64(((number(*value) - error) as f32).to_bits().into()).order_floats(),
+                ),
+                (true, _) => {
+                    value.minus(W::from_u64((number(*value) - error).to_bits()).order_floats())
+                }
+            };
+        }
     }
 
     /// Fits a stencil, unless the sample is too small for one or no neighbour helps.
     pub fn fit(&self, options: FitOptions) -> Option<Fit> {
         let FitOptions { float, thorough, bits_per_cycle } = options;
         let mut terms = self.candidates(thorough);
-        let size = self.places.len();
+        let size = self.len();
         terms.truncate(size / 16);
         if terms.first()?.tap != self.grid.tap([0, 0, 1])? || float && W::BITS <= 16 {
             return None;

@@ -1,8 +1,8 @@
 //! Scattered values with their neighbours, for judging predictors cheaply.
 
 use crate::Predictor;
-use floatpress_simd::lanes::{Layout, Tap};
-use floatpress_simd::{Word, log2};
+use floatpress_simd::lanes::{LANES, Layout, Tap};
+use floatpress_simd::{Word, dispatch, entropy_bits};
 use std::ops::Range;
 
 /// The shape of a plane, and how it lies in lanes.
@@ -25,6 +25,13 @@ impl Grid {
         let wavefront = Layout::wavefront(count, width, lanes)
             .filter(|wavefront| height > 1 && 2 * wavefront.steps() <= 5 * strips.steps());
         Some(Self { layout: wavefront.unwrap_or(strips), height, width })
+    }
+
+    /// The same plane with a lane for each row, however many steps that takes, unless it has only
+    /// one row. On a small grid, strips would lack most of their neighbours.
+    pub fn in_rows(self) -> Option<Self> {
+        let layout = Layout::wavefront(self.layout.count(), self.width, LANES)?;
+        (self.height > 1).then_some(Self { layout, ..self })
     }
 
     /// The same plane in strips, if they are tall and save a fifth of the steps. They decode narrow
@@ -78,7 +85,9 @@ pub struct Sample<'a, W> {
     pub(crate) grid: Grid,
     /// The plane itself, then the ones before it, nearest first. An empty one may not be used.
     pub(crate) planes: &'a [&'a [W]],
-    pub(crate) places: Vec<usize>,
+    /// The first places of whole runs, and then what holes left of the others.
+    runs: Vec<usize>,
+    singles: Vec<usize>,
 }
 
 /// Places come in runs of this length, which share cache lines.
@@ -95,61 +104,84 @@ impl<'a, W: Word> Sample<'a, W> {
         let first = skipped.map_or(0, |tap| grid.lag(tap) as usize).min(count / 2);
         let stride = ((count - first) / size.div_ceil(RUN).max(1)).max(RUN);
         let mut holes = holes.iter().peekable();
-        let mut places = Vec::with_capacity(size + RUN);
+        let (mut runs, mut singles) = (Vec::with_capacity(size / RUN + 1), Vec::new());
         for (i, start) in (first..count).step_by(stride).enumerate() {
             let fraction = u64::from((i as u32).wrapping_mul(0x9E37_79B9));
             let jitter = (fraction * (stride - RUN + 1) as u64) >> 32;
-            for place in (start + jitter as usize..count).take(RUN) {
+            let start = start + jitter as usize;
+            while holes.next_if(|hole| hole.end <= start).is_some() {}
+            if start + RUN <= holes.peek().map_or(count, |hole| hole.start) {
+                runs.push(start);
+                continue;
+            }
+            for place in (start..count).take(RUN) {
                 while holes.next_if(|hole| hole.end <= place).is_some() {}
                 if holes.peek().is_none_or(|hole| hole.start > place) {
-                    places.push(place);
+                    singles.push(place);
                 }
             }
         }
-        Self { grid, planes, places }
+        Self { grid, planes, runs, singles }
+    }
+
+    /// The number of places.
+    pub(crate) fn len(&self) -> usize {
+        RUN * self.runs.len() + self.singles.len()
     }
 
     /// The neighbour `tap` of each place.
-    pub(crate) fn column(&self, tap: Tap) -> impl Iterator<Item = W> {
+    pub(crate) fn column(&self, tap: Tap) -> Vec<W> {
         let (plane, lag) = (self.planes[usize::from(tap.planes)], self.grid.lag(tap));
-        self.places.iter().map(move |place| {
-            plane.get(place.wrapping_add_signed(-lag)).copied().unwrap_or_default()
-        })
+        let one =
+            |place: usize| plane.get(place.wrapping_add_signed(-lag)).copied().unwrap_or_default();
+        let mut runs: Vec<[W; RUN]> = Vec::with_capacity(self.len().div_ceil(RUN));
+        runs.extend(self.runs.iter().map(|&start| {
+            let whole = plane.get(start.wrapping_add_signed(-lag)..).and_then(<[W]>::first_chunk);
+            whole.copied().unwrap_or_else(|| std::array::from_fn(|i| one(start + i)))
+        }));
+        let mut column = runs.into_flattened();
+        column.extend(self.singles.iter().map(|&place| one(place)));
+        column
     }
 
-    /// The residuals of a predictor that is not a stencil.
-    pub(crate) fn residuals(&self, predictor: &Predictor) -> Vec<W> {
-        let mut misses: Vec<W> = self.column(Tap::at(0, 0)).collect();
+    /// What `predictor` leaves of each place.
+    fn residuals(&self, predictor: &Predictor) -> Vec<W> {
+        let mut misses = self.column(Tap::at(0, 0));
         match predictor {
             &Predictor::None(base) => {
-                return misses.into_iter().map(|value| value.minus(W::from_u64(base))).collect();
+                misses.iter_mut().for_each(|value| *value = value.minus(W::from_u64(base)));
+                return misses;
             }
             Predictor::Sum(plus, minus) => {
                 for &tap in plus {
                     misses
                         .iter_mut()
-                        .zip(self.column(tap))
-                        .for_each(|(miss, value)| *miss = miss.minus(value));
+                        .zip(&self.column(tap))
+                        .for_each(|(miss, &value)| *miss = miss.minus(value));
                 }
                 for &tap in minus {
                     misses
                         .iter_mut()
-                        .zip(self.column(tap))
-                        .for_each(|(miss, value)| *miss = miss.plus(value));
+                        .zip(&self.column(tap))
+                        .for_each(|(miss, &value)| *miss = miss.plus(value));
                 }
             }
-            &Predictor::Median([a, b, c]) => {
-                for (miss, ((a, b), c)) in
-                    misses.iter_mut().zip(self.column(a).zip(self.column(b)).zip(self.column(c)))
+            Predictor::Median(taps) => {
+                let columns = taps.map(|tap| self.column(tap));
+                let [a, b, c] =
+                    columns.each_ref().map(|column| bytemuck::cast_slice::<W, W::Signed>(column));
+                dispatch!(|_simd| for (((miss, &a), &b), &c) in
+                    misses.iter_mut().zip(a).zip(b).zip(c)
                 {
-                    let between =
-                        c.to_i64().clamp(a.to_i64().min(b.to_i64()), a.to_i64().max(b.to_i64()));
-                    *miss = miss.minus(a).minus(b).plus(W::from_u64(between as u64));
-                }
+                    let [a, b, between] =
+                        [a, b, c.max(a.min(b)).min(a.max(b))].map(bytemuck::cast::<_, W>);
+                    *miss = miss.minus(a).minus(b).plus(between);
+                });
             }
-            Predictor::Stencil(stencil) => return self.stencil_residuals(stencil),
+            Predictor::Stencil(stencil) => self.subtract_stencil(stencil, &mut misses),
         }
-        misses.into_iter().map(Word::fold).collect()
+        misses.iter_mut().for_each(|miss| *miss = miss.fold());
+        misses
     }
 
     /// About the bits for each value that `predictor` leaves to an entropy coder without contexts.
@@ -171,21 +203,23 @@ impl<'a, W: Word> Sample<'a, W> {
     }
 
     fn entropy(residuals: &[W], even: bool) -> f64 {
-        let all = residuals.iter().fold(0, |all, residual| all | residual.to_u64());
-        let least_width = if even { (all | 0x7F).ilog2() - 6 } else { 0 };
-        let mantissa = if even { 6 } else { 2 };
         let (mut counts, mut raw_bits) = ([0u32; 256], 0);
-        for residual in residuals {
-            let width = ((residual.to_u64() | 1 << mantissa).ilog2() - mantissa).max(least_width);
-            counts[usize::from(
-                (u64::from(width - least_width) * 4 + (residual.to_u64() >> width)) as u8,
-            )] += 1;
-            raw_bits += u64::from(width);
+        if even {
+            let all = residuals.iter().fold(W::default(), |all, &residual| all | residual);
+            let width = (all.to_u64() | 0x7F).ilog2() - 6;
+            residuals
+                .iter()
+                .for_each(|residual| counts[usize::from((residual.to_u64() >> width) as u8)] += 1);
+            raw_bits = u64::from(width) * residuals.len() as u64;
+        } else {
+            dispatch!(|_simd| for residual in residuals {
+                let width = u64::from((residual.to_u64() | 4).ilog2() - 2);
+                counts[usize::from((width * 4 + (residual.to_u64() >> width)) as u8)] += 1;
+                raw_bits += width;
+            });
         }
-        let total = residuals.len().max(1) as f64;
-        let used = counts.into_iter().filter(|&count| count > 0).map(f64::from);
+        let (bits, used) = entropy_bits(&counts[..if even { 128 } else { 4 * W::BITS as usize }]);
         // A sample's entropy falls short by about 0.72 bits for each bin that it uses.
-        (used.map(|count| count * log2(total / count) + 0.72).sum::<f64>() + raw_bits as f64)
-            / total
+        (bits + 0.72 * f64::from(used) + raw_bits as f64) / residuals.len().max(1) as f64
     }
 }

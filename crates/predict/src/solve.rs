@@ -9,12 +9,20 @@ pub(crate) fn gram(columns: &[f64], len: usize) -> Vec<f64> {
     let mut products = vec![0.0; count * count];
     // Blocks of rows keep all columns in the first-level cache.
     for start in (0..len).step_by(256) {
-        let block = |column: usize| &columns[column * len..][start..len.min(start + 256)];
+        let block =
+            |column: usize| &columns[column.min(count - 1) * len..][start..len.min(start + 256)];
         dispatch!(|simd| {
             for i in 0..count {
-                for j in 0..=i {
-                    products[i * count + j] += dot(simd, block(i), block(j));
-                    products[j * count + i] = products[i * count + j];
+                for first in (0..=i).step_by(AT_ONCE) {
+                    let sums = dots(
+                        simd,
+                        block(i),
+                        [block(first), block(first + 1), block(first + 2), block(first + 3)],
+                    );
+                    for (j, sum) in (first..=i).zip(sums) {
+                        products[i * count + j] += sum;
+                        products[j * count + i] = products[i * count + j];
+                    }
                 }
             }
         });
@@ -22,15 +30,26 @@ pub(crate) fn gram(columns: &[f64], len: usize) -> Vec<f64> {
     products
 }
 
+/// The products that share each load of a column, and hide each other's latency.
+const AT_ONCE: usize = 4;
+
 #[inline(always)]
-fn dot<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
-    let mut sums = [simd.zero(); 2];
-    for (a, b) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
-        sums[0] = sums[0].fadd::<f64>(simd.load(a).fmul::<f64>(simd.load(b)));
-        sums[1] = sums[1].fadd::<f64>(simd.load(&a[4..]).fmul::<f64>(simd.load(&b[4..])));
+fn dots<S: Simd>(simd: S, column: &[f64], others: [&[f64]; AT_ONCE]) -> [f64; AT_ONCE] {
+    let (column, mut sums) = (column.as_chunks::<4>().0, [simd.zero(); AT_ONCE]);
+    let [a, b, c, d] = others;
+    let others = [a.as_chunks::<4>().0, b.as_chunks().0, c.as_chunks().0, d.as_chunks().0];
+    assert!(others.iter().all(|other| other.len() == column.len()));
+    for (at, own) in column.iter().enumerate() {
+        for (sum, other) in sums.iter_mut().zip(others) {
+            *sum = sum.fadd::<f64>(simd.load(own).fmul::<f64>(simd.load(&other[at])));
+        }
     }
-    let [a, b, c, d] = sums[0].fadd::<f64>(sums[1]).to_array::<[f64; 4]>();
-    (a + b) + (c + d)
+    let mut products = [0.0; AT_ONCE];
+    for (product, sum) in products.iter_mut().zip(sums) {
+        let [a, b, c, d] = sum.to_array::<[f64; 4]>();
+        *product = (a + b) + (c + d);
+    }
+    products
 }
 
 /// Fits the last column from the others, given their [`gram`] matrix. It keeps the columns that
@@ -80,17 +99,13 @@ pub(crate) fn select(mut matrix: Vec<f64>, count: usize, price: f64, most: usize
 fn sweep(matrix: &mut [f64], count: usize, pivot: usize) {
     let inverse = 1.0 / matrix[pivot * count + pivot];
     matrix[pivot * count + pivot] = 1.0;
-    let row: Vec<f64> =
-        matrix[pivot * count..][..count].iter().map(|value| value * inverse).collect();
-    for (i, other) in matrix.chunks_exact_mut(count).enumerate() {
-        if i == pivot {
-            other.copy_from_slice(&row);
-        } else {
-            let factor = std::mem::take(&mut other[pivot]);
-            other
-                .iter_mut()
-                .zip(&row)
-                .for_each(|(value, pivot_value)| *value -= factor * pivot_value);
-        }
+    let (above, rest) = matrix.split_at_mut(pivot * count);
+    let (row, below) = rest.split_at_mut(count);
+    row.iter_mut().for_each(|value| *value *= inverse);
+    for other in above.chunks_exact_mut(count).chain(below.chunks_exact_mut(count)) {
+        // Storing the pivot's place last keeps the loads of whole vectors from waiting for it.
+        let factor = other[pivot];
+        other.iter_mut().zip(&*row).for_each(|(value, pivot_value)| *value -= factor * pivot_value);
+        other[pivot] = -factor * inverse;
     }
 }

@@ -27,7 +27,7 @@ pub use dispatch::once;
 #[doc(hidden)]
 pub use halves::Portable;
 pub use lane::{Float, Lane, Word};
-pub use log::log2;
+pub use log::{entropy_bits, log2};
 pub use tier::Tier;
 pub use transpose::transpose;
 pub use vector::{Simd, VECTOR_BYTES, Vector};

@@ -35,21 +35,29 @@ impl Assembler {
         out: &'a mut [u8],
     ) -> Output<'a> {
         let size = work_bits(element) as usize / 8;
-        for (plane, block) in planes
-            .iter()
-            .zip(self.planes.take::<u8>(planes.len() * BLOCK * size).chunks_exact_mut(BLOCK * size))
-        {
+        let records = BLOCK.min(out.len() / element.size() / planes.len());
+        let blocks =
+            self.planes.take::<u8>(planes.len() * BLOCK * size).chunks_exact_mut(BLOCK * size);
+        for (plane, block) in planes.iter().zip(blocks) {
             if let Source::Constant(value) = plane.source {
-                block
-                    .chunks_exact_mut(size)
-                    .for_each(|place| place.copy_from_slice(&value.to_le_bytes()[..size]));
+                by_width!(work_bits(element), fill(&mut block[..records * size], value));
             }
         }
         Output { scratch: self, planes, element, bits, out }
     }
 }
 
-impl Output<'_> {
+impl<'a> Output<'a> {
+    /// The planes that have integers.
+    pub fn varying(&self) -> impl Iterator<Item = &'a Plane> + use<'a> {
+        self.planes.iter().filter(|plane| plane.varies())
+    }
+
+    /// The values in each plane.
+    pub fn records(&self) -> usize {
+        self.out.len() / self.element.size() / self.planes.len()
+    }
+
     /// Writes `len` records from number `index` on. The integers of the planes that vary start
     /// `stride` bytes apart in `integers`.
     pub fn put(&mut self, integers: &[u8], stride: usize, index: usize, len: usize) {
@@ -97,6 +105,10 @@ impl Output<'_> {
             plane.holes.restore(self.out, self.element.size(), channel, self.planes.len());
         }
     }
+}
+
+fn fill<E: Word>(block: &mut [u8], value: u64) {
+    bytemuck::cast_slice_mut(block).fill(E::from_u64(value));
 }
 
 /// Fills `values`, which start at `index` in the plane, from their `bits`-bit integers.

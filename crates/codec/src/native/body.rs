@@ -3,21 +3,30 @@
 use super::assemble::Assembler;
 use super::plane::Plane;
 use super::widths::work_bits;
-use super::{lanes, packed};
+use super::{lanes, rows};
 use crate::budget::Budget;
 use crate::nested::Decode;
 use crate::wire::Input;
-use crate::{ChunkSpec, ElementType, Encode, Error, Result, ids};
-use floatpress_simd::{Buffer, by_width};
+use crate::{ChunkSpec, Encode, Error, Result, ids};
+use floatpress_entropy::huffman;
+use floatpress_simd::by_width;
+
+/// In the byte that gives the width of the integers, this says that the chunk is one plane
+/// whatever its last axis. It goes only with Huffman codes.
+const ONE_PLANE: u8 = 0x80;
 
 /// How the integers are coded. Each has a pipeline ID.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
 pub enum Coder {
-    /// With [`lanes::Writer`].
-    Lanes = ids::NATIVE,
-    /// With [`packed::Recipe`].
+    /// With [`lanes::rans::Writer`].
+    Rans = ids::NATIVE,
+    /// With [`rows::Recipe`], packed.
     Packed = ids::PACKED,
+    /// With [`rows::Recipe`], in Huffman codes.
+    HuffmanRows = ids::HUFFMAN_ROWS,
+    /// With [`lanes::huffman::Writer`].
+    HuffmanLanes = ids::HUFFMAN_LANES,
 }
 
 /// How a chunk's values become integers.
@@ -26,20 +35,16 @@ pub struct Recipe<'a> {
     pub coder: Coder,
     /// Their width: 16, 32 or 64.
     pub bits: u32,
-    /// One plane for each channel.
+    /// One plane for each channel. With Huffman codes it may also be one for all.
     pub planes: &'a [Plane],
 }
 
 impl Recipe<'_> {
     /// Appends the start of a payload, ID included. If any plane varies, the coder goes on.
-    pub fn write(
-        &self,
-        element: ElementType,
-        inner: &mut dyn Encode,
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
-        out.extend([self.coder as u8, self.bits as u8]);
-        self.planes.iter().try_for_each(|plane| plane.write(element, inner, out))
+    pub fn write(&self, spec: ChunkSpec, inner: &mut dyn Encode, out: &mut Vec<u8>) -> Result<()> {
+        let flag = if self.planes.len() < spec.channels() { ONE_PLANE } else { 0 };
+        out.extend([self.coder as u8, self.bits as u8 | flag]);
+        self.planes.iter().try_for_each(|plane| plane.write(spec.element, inner, out))
     }
 }
 
@@ -60,15 +65,25 @@ impl<'a> Body<'a> {
         mut inner: Option<&mut dyn Decode>,
     ) -> Result<Self> {
         let mut input = Input::new(body);
-        let bits = u32::from(input.byte()?);
+        let coder = match pipeline {
+            ids::NATIVE => Coder::Rans,
+            ids::PACKED => Coder::Packed,
+            ids::HUFFMAN_ROWS => Coder::HuffmanRows,
+            _ => Coder::HuffmanLanes,
+        };
+        let (bits, channels) = match (input.byte()?, coder) {
+            (byte @ ONE_PLANE.., Coder::HuffmanRows | Coder::HuffmanLanes) => {
+                (u32::from(byte - ONE_PLANE), 1)
+            }
+            (byte, _) => (u32::from(byte), spec.channels()),
+        };
         if !matches!(bits, 16 | 32 | 64) || bits > work_bits(spec.element) {
             return Err(Error::damaged("a chunk's integers have the wrong width"));
         }
-        let count = spec.count() / spec.channels();
-        let planes = (0..spec.channels())
+        let count = spec.count() / channels;
+        let planes = (0..channels)
             .map(|_| Plane::read(&mut input, spec.element, count, inner.as_deref_mut()))
             .collect::<Result<_>>()?;
-        let coder = if pipeline == ids::PACKED { Coder::Packed } else { Coder::Lanes };
         Ok(Self { coder, bits, planes, integers: input })
     }
 
@@ -78,23 +93,32 @@ impl<'a> Body<'a> {
             (spec.count() / planes.len(), planes.iter().filter(|plane| plane.varies()).count());
         let mut predictors = match coder {
             _ if varying == 0 => Vec::new(),
-            Coder::Packed => packed::describe(&mut input, varying)?,
-            Coder::Lanes => lanes::describe(&mut input, varying, count, bits)?,
+            Coder::Packed | Coder::HuffmanRows => rows::describe(&mut input, varying)?,
+            Coder::Rans | Coder::HuffmanLanes => {
+                lanes::describe(&mut input, varying, count, bits, coder == Coder::Rans)?
+            }
         }
         .into_iter();
         let stages = planes.iter().map(|plane| match plane.varies() {
             true => format!("{}/{}", plane.name(), predictors.next().unwrap_or_default()),
             false => plane.name(),
         });
-        let coder = if coder == Coder::Packed { "packed" } else { "rans" };
+        let coder = match coder {
+            Coder::Rans => "rans",
+            Coder::Packed => "packed",
+            Coder::HuffmanRows => "huffman",
+            Coder::HuffmanLanes => "huffman-lanes",
+        };
         Ok(format!("{coder}{bits} {}", stages.collect::<Vec<_>>().join(" ")))
     }
 }
 
 #[derive(Default)]
 pub(crate) struct Reader {
-    lanes: lanes::Reader,
-    packed: Buffer,
+    rans: lanes::rans::Reader,
+    huffman: huffman::Decoder,
+    restorer: lanes::Restorer,
+    rows: rows::Reader,
     assembler: Assembler,
 }
 
@@ -106,24 +130,31 @@ impl Reader {
         budget: &mut Budget,
         out: &mut [u8],
     ) -> Result<()> {
-        let Body { coder, bits, planes, integers: mut input } = body;
-        let (Self { lanes, packed, assembler }, count) = (self, spec.count() / planes.len());
-        let mut output = assembler.start(&planes, spec.element, bits, out);
-        let varying: Vec<&Plane> = planes.iter().filter(|plane| plane.varies()).collect();
-        if varying.is_empty() {
-            output.put(&[], 0, 0, count);
-        } else if coder == Coder::Packed {
-            by_width!(
+        let (
+            Body { coder, bits, planes, mut integers },
+            Self { rans, huffman, restorer, rows, assembler },
+        ) = (body, self);
+        let (input, mut output) =
+            (&mut integers, assembler.start(&planes, spec.element, bits, out));
+        match coder {
+            _ if output.varying().next().is_none() => output.put(&[], 0, 0, output.records()),
+            Coder::Packed => {
+                by_width!(bits, rows::Reader::read(rows, input, None, budget, &mut output))?
+            }
+            Coder::HuffmanRows => by_width!(
                 bits,
-                packed::read(packed, &mut input, varying.len(), count, budget, &mut output)
-            )?;
-        } else {
-            by_width!(
+                rows::Reader::read(rows, input, Some(huffman), budget, &mut output)
+            )?,
+            Coder::Rans => by_width!(
                 bits,
-                lanes::Reader::read(lanes, &mut input, &varying, count, budget, &mut output)
-            )?;
+                lanes::rans::Reader::read(rans, restorer, input, budget, &mut output)
+            )?,
+            Coder::HuffmanLanes => by_width!(
+                bits,
+                lanes::huffman::read(huffman, restorer, input, budget, &mut output)
+            )?,
         }
         output.finish();
-        input.finish()
+        integers.finish()
     }
 }

@@ -14,15 +14,15 @@ pub struct Holes {
 }
 
 impl Holes {
-    /// Sets aside the value at `at`, which is after all others, as an element of `size` bytes.
-    pub(super) fn push<E: Word>(&mut self, at: usize, value: E, size: usize) {
+    /// Sets aside the `values` from `at` on, which are after all others, as elements of `size` bytes.
+    pub(super) fn push<E: Word>(&mut self, at: usize, values: &[E], size: usize) {
         match self.runs.last_mut() {
-            Some(run) if run.end == at => run.end += 1,
-            _ => self.runs.push(at..at + 1),
+            Some(run) if run.end == at => run.end += values.len(),
+            _ => self.runs.push(at..at + values.len()),
         }
         match size {
-            1 => self.values.push(value.to_u64() as u8),
-            _ => self.values.extend_from_slice(bytemuck::bytes_of(&value)),
+            1 => self.values.extend(values.iter().map(|value| value.to_u64() as u8)),
+            _ => self.values.extend_from_slice(bytemuck::cast_slice(values)),
         }
     }
 

@@ -1,15 +1,15 @@
 //! The native pipelines: split into planes, map to integers, predict, code.
 //!
-//! Both share the first two stages. `lanes` goes on with stencils and rANS; `packed` with deltas
-//! and bit packing.
+//! All share the first two stages. `rows` goes on with deltas in memory order, and then bit packing
+//! or Huffman codes; `lanes` with stencils, and then rANS or Huffman codes.
 
 mod assemble;
 mod body;
 mod holes;
 pub mod lanes;
-pub mod packed;
 mod plane;
 mod predictor;
+pub mod rows;
 mod widths;
 
 pub(crate) use body::{Body, Reader};

@@ -6,7 +6,7 @@ use crate::nested::Decode;
 use crate::wire::{Input, put_signed, put_varint};
 use crate::{ChunkSpec, ElementType, Encode, Error, Result};
 use floatpress_map::exact::Map;
-use floatpress_simd::{Buffer, Word};
+use floatpress_simd::{Buffer, Word, dispatch};
 
 /// The low four bits of a plane's tag.
 const CONSTANT: u8 = 0;
@@ -46,6 +46,24 @@ fn work_element(element: ElementType) -> ElementType {
     if element.size() == 1 { ElementType::I16 } else { element }
 }
 
+/// The values whose flags fill a word.
+const WORD: usize = u64::BITS as usize;
+
+/// A bit for each pair that passes the `test`.
+#[inline(always)]
+fn flags<E: Word>(values: &[E], others: &[E], test: impl Fn(E, E) -> bool) -> u64 {
+    // Gathers the low bits of eight bytes in the top one.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let (mut bytes, mut flags) = ([0u8; WORD], 0);
+    for ((byte, &value), &other) in bytes.iter_mut().zip(values).zip(others) {
+        *byte = test(value, other).into();
+    }
+    for (i, &eight) in bytes.as_chunks::<8>().0.iter().enumerate() {
+        flags |= u64::from_le_bytes(eight).wrapping_mul(GATHER) >> 56 << (8 * i);
+    }
+    flags
+}
+
 impl Plane {
     /// A plane with no offset, corrections or holes.
     pub fn new(source: Source) -> Self {
@@ -78,20 +96,39 @@ impl Plane {
                 map.invert_from(integers, 0, &mut back[..values.len()]);
                 &back[..values.len()]
             };
-            let fits = map.is_total()
-                || bytemuck::cast_slice::<E, u8>(back) == bytemuck::cast_slice::<E, u8>(values);
-            if fits && fill.is_none_or(|fill| !values.contains(&fill)) {
+            if map.is_total() && fill.is_none() {
                 continue;
             }
-            for (i, (&value, &back)) in values.iter().zip(back).enumerate() {
-                match i8::try_from(value.minus(back).to_i64()) {
-                    Ok(miss) if correctable && Some(value) != fill => {
-                        plane.corrections[block * BLOCK + i] = miss as u8
+            dispatch!(|_simd| for (number, (values, back)) in
+                values.chunks(WORD).zip(back.chunks(WORD)).enumerate()
+            {
+                let start = block * BLOCK + number * WORD;
+                let mut aside =
+                    flags(values, back, |value, back| (Some(value) == fill) | (value != back));
+                if correctable && aside != 0 {
+                    let is_near = |value: E, back: E| {
+                        (Some(value) != fill)
+                            & (value.minus(back).fold() <= E::from_u64(u8::MAX.into()))
+                    };
+                    aside = flags(values, back, |value, back| !is_near(value, back));
+                    for ((correction, &value), &back) in
+                        plane.corrections[start..].iter_mut().zip(values).zip(back)
+                    {
+                        *correction =
+                            if is_near(value, back) { value.minus(back).to_u64() as u8 } else { 0 };
                     }
-                    Ok(0) if Some(value) != fill => {}
-                    _ => plane.holes.push(block * BLOCK + i, value, size),
                 }
-            }
+                while aside != 0 {
+                    let first = aside.trailing_zeros();
+                    let end = first + (aside >> first).trailing_ones();
+                    plane.holes.push(
+                        start + first as usize,
+                        &values[first as usize..end as usize],
+                        size,
+                    );
+                    aside &= u64::MAX.unbounded_shl(end);
+                }
+            });
         }
         plane.holes.smooth(integers);
         plane

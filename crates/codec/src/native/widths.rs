@@ -43,10 +43,9 @@ pub struct Splitter {
 }
 
 impl Splitter {
-    /// The chunk's planes, one after another. `E` has the [`work_bits`] of its element.
-    pub fn planes<'a, E: Word>(&'a mut self, chunk: Chunk<'a>) -> &'a [E] {
-        let (element, total, channels) =
-            (chunk.spec.element, chunk.spec.count(), chunk.spec.channels());
+    /// The chunk as so many planes, one after another. `E` has the [`work_bits`] of its element.
+    pub fn planes<'a, E: Word>(&'a mut self, chunk: Chunk<'a>, channels: usize) -> &'a [E] {
+        let (element, total) = (chunk.spec.element, chunk.spec.count());
         let mut values: &[E] = match bytemuck::try_cast_slice(chunk.data) {
             Ok(values) if element.size() > 1 => values,
             _ => {

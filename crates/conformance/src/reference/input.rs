@@ -72,6 +72,13 @@ impl<'a> Bits<'a> {
         (0..u32::MAX).find(|_| self.take(1) == 1).expect("too many zeros")
     }
 
+    /// An Exp-Golomb code of order `k`.
+    pub fn golomb(&mut self, k: u32) -> u64 {
+        let width = self.zeros() + k;
+        assert!(width <= 30);
+        self.take(width) + (1 << width) - (1 << k)
+    }
+
     pub fn is_padded_with_zeros(&mut self) -> bool {
         self.take((self.at.next_multiple_of(8) - self.at) as u32) == 0
     }

@@ -1,9 +1,9 @@
-//! The predictors of pipeline 2.
+//! The predictors of pipelines 2 and 14.
 
 use super::element::power_of_two;
 use super::input::{Input, order, signed, unfold};
 use super::places::{Places, Tap};
-use super::{Decoder, rans};
+use super::{Decoder, huffman, rans};
 
 enum Rule {
     Base(i64),
@@ -24,22 +24,45 @@ pub fn decode(
     input: &mut Input,
     exceptions: &[&[Option<u64>]],
     w: u32,
+    is_rans: bool,
 ) -> Vec<Vec<i64>> {
     let places = Places::read(input, exceptions[0].len(), exceptions.len());
     decoder.reach(if places.gap > 0 { "lanes with gaps" } else { "lanes without gaps" });
     decoder.reach(if places.lanes == 32 { "32 lanes" } else { "fewer lanes" });
     let all = || (0..places.steps).flat_map(|step| (0..places.lanes).map(move |lane| (step, lane)));
-    let (mut held, mut integers, mut bins) = (Vec::<Vec<i64>>::new(), Vec::new(), Vec::new());
-    for (plane, exceptions) in exceptions.iter().enumerate() {
-        let predictor = Predictor::read(decoder, input, w);
-        predictor.taps.iter().for_each(|&tap| places.check(tap));
-        assert!(predictor.taps.iter().all(|tap| tap.planes <= plane));
-        let live: Vec<Option<usize>> = all()
+    let live_in = |exceptions: &&[Option<u64>]| -> Vec<Option<usize>> {
+        all()
             .map(|(step, lane)| {
                 places.index(step, lane).filter(|&index| exceptions[index].is_none())
             })
-            .collect();
-        let residuals = rans::decode(decoder, input.block(), &places, &live, &mut bins, w);
+            .collect()
+    };
+    let lives: Vec<_> = exceptions.iter().map(live_in).collect();
+    let (mut predictors, mut residuals, mut bins) = (Vec::new(), Vec::new(), Vec::new());
+    for (plane, live) in lives.iter().enumerate() {
+        let predictor = Predictor::read(decoder, input, w);
+        predictor.taps.iter().for_each(|&tap| places.check(tap));
+        assert!(predictor.taps.iter().all(|tap| tap.planes <= plane));
+        predictors.push(predictor);
+        residuals.push(match is_rans {
+            true => rans::decode(decoder, input.block(), &places, live, &mut bins, w),
+            false => vec![0; live.len()],
+        });
+    }
+    for first in (0..places.steps).step_by(512).filter(|_| !is_rans) {
+        decoder.reach_if(first > 0 && lives.len() > 1, "huffman turns in lanes");
+        for (live, residuals) in lives.iter().zip(&mut residuals) {
+            let turn = first * places.lanes..live.len().min((first + 512) * places.lanes);
+            let mut due: Vec<usize> = turn.filter(|&place| live[place].is_some()).collect();
+            due.sort_by_key(|&place| live[place]);
+            for (place, residual) in due.iter().zip(huffman::run(decoder, input, due.len(), w)) {
+                residuals[*place] = residual;
+            }
+        }
+    }
+    let (mut held, mut integers) = (Vec::<Vec<i64>>::new(), Vec::new());
+    for (plane, exceptions) in exceptions.iter().enumerate() {
+        let (predictor, live, residuals) = (&predictors[plane], &lives[plane], &residuals[plane]);
         let mut values = vec![0; exceptions.len()];
         held.push(Vec::new());
         for (place, (step, lane)) in all().enumerate() {

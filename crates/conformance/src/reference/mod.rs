@@ -8,6 +8,7 @@ mod bwt_model;
 mod classic;
 mod container;
 mod element;
+mod huffman;
 mod input;
 mod lanes;
 mod lossy;

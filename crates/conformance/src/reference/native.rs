@@ -1,7 +1,7 @@
-//! Pipelines 2 and 3: planes and their maps, and the packed integers.
+//! Pipelines 2, 3, 13 and 14: planes and their maps, and the integers in rows.
 
 use super::input::{Bits, Input, elements, low, order, signed, unfold};
-use super::{Chunk, Decoder, Element, lanes};
+use super::{Chunk, Decoder, Element, huffman, lanes};
 
 enum Map {
     Multiple { base: u64, step: u64 },
@@ -23,12 +23,19 @@ enum Plane {
     Varying(Varying),
 }
 
-pub fn decode(decoder: &mut Decoder, input: &mut Input, chunk: Chunk, packed: bool) -> Vec<u8> {
+pub fn decode(decoder: &mut Decoder, input: &mut Input, chunk: Chunk, id: u8) -> Vec<u8> {
+    let first = input.byte();
+    let is_one_plane = id >= 13 && first >= 0x80;
+    decoder.reach_if(is_one_plane, "one plane for all channels");
     let count = match *chunk.shape {
-        [_, .., last @ 1..=16] => last,
+        [_, .., last @ 1..=16] if !is_one_plane => last,
         _ => 1,
     };
-    let (n, e, w) = (chunk.count() / count, chunk.element.bits().max(16), u32::from(input.byte()));
+    let (n, e, w) = (
+        chunk.count() / count,
+        chunk.element.bits().max(16),
+        u32::from(first - if is_one_plane { 0x80 } else { 0 }),
+    );
     assert!(matches!(w, 16 | 32 | 64) && w <= e);
     let planes: Vec<Plane> =
         (0..count).map(|_| read_plane(decoder, input, chunk.element, n)).collect();
@@ -40,8 +47,8 @@ pub fn decode(decoder: &mut Decoder, input: &mut Input, chunk: Chunk, packed: bo
         .collect();
     let mut integers = match exceptions.len() {
         0 => Vec::new(),
-        planes if packed => unpack(decoder, input, planes, n, w),
-        _ => lanes::decode(decoder, input, &exceptions, w),
+        planes if matches!(id, 3 | 13) => rows(decoder, input, planes, n, w, id == 3),
+        _ => lanes::decode(decoder, input, &exceptions, w, id == 2),
     }
     .into_iter();
     let values: Vec<Vec<u64>> = (planes.iter())
@@ -126,32 +133,46 @@ impl Varying {
     }
 }
 
-fn unpack(
+fn rows(
     decoder: &mut Decoder,
     input: &mut Input,
     planes: usize,
     n: usize,
     w: u32,
+    is_packed: bool,
 ) -> Vec<Vec<i64>> {
     let width = input.count().max(1);
     assert!(width <= n);
-    decoder.reach(format!("packed at {w} bits"));
-    decoder.reach_if(n > 2048 && planes > 1, "packed turns");
-    let predictors = input.take(planes);
+    let (name, each) = if is_packed { ("packed", 2048) } else { ("huffman", huffman::LONGEST_RUN) };
+    decoder.reach_if(is_packed, format!("packed at {w} bits"));
+    decoder.reach_if(n > each && planes > 1, format!("{name} turns"));
+    let mut read_rule = |_| match input.byte() {
+        rule @ (4 | 5) => (rule, input.signed()),
+        rule => (rule, 0),
+    };
+    let rules: Vec<(u8, i64)> = (0..planes).map(&mut read_rule).collect();
     let mut integers = vec![Vec::new(); planes];
-    for start in (0..n).step_by(2048) {
-        for (x, predictor) in integers.iter_mut().zip(predictors) {
-            decoder.reach(format!("packed predictor {predictor}"));
-            for residual in turn(input, (n - start).min(2048), w) {
+    for start in (0..n).step_by(each) {
+        for (x, &(rule, from)) in integers.iter_mut().zip(&rules) {
+            decoder.reach(format!("{name} predictor {rule}"));
+            let count = (n - start).min(each);
+            for residual in if is_packed {
+                turn(input, count, w)
+            } else {
+                huffman::run(decoder, input, count, w)
+            } {
                 let back = |by: usize| x.len().checked_sub(by).map_or(0, |at| i128::from(x[at]));
-                let prediction = match predictor {
-                    0 => 0,
-                    1 => back(1),
-                    2 => back(width),
-                    3 => back(1) + back(width) - back(width + 1),
-                    _ => panic!("predictor {predictor} is reserved"),
+                let change = i128::from(unfold(residual));
+                let integer = match rule {
+                    0 => change,
+                    1 => back(1) + change,
+                    2 => back(width) + change,
+                    3 => back(1) + back(width) - back(width + 1) + change,
+                    4 => i128::from(from) + i128::from(residual),
+                    5 => unfold(low((from as u64).wrapping_sub(residual), w)).into(),
+                    _ => panic!("predictor {rule} is reserved"),
                 };
-                x.push(signed((prediction + i128::from(unfold(residual))) as u64, w));
+                x.push(signed(integer as u64, w));
             }
         }
     }

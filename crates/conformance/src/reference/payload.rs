@@ -18,7 +18,7 @@ impl Decoder {
         let bytes = match id {
             0 => input.rest().to_vec(),
             1 => classic::decode(self, input, chunk),
-            2 | 3 => native::decode(self, input, chunk, id == 3),
+            2 | 3 | 13 | 14 => native::decode(self, input, chunk, id),
             4 => bwt::decode(self, input, size),
             5 => wavelet::traces(self, input, chunk),
             6 => wavelet::subbands(self, input, chunk),

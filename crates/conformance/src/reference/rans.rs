@@ -5,20 +5,14 @@ use super::input::{Bits, Input, low, unfold};
 use super::places::{Places, Tap};
 use std::cmp::Ordering;
 
-fn golomb(bits: &mut Bits, k: u32) -> u64 {
-    let width = bits.zeros() + k;
-    assert!(width <= 30);
-    bits.take(width) + (1 << width) - (1 << k)
-}
-
 /// The start and the width of each bin.
 fn read_bins(bits: &mut Bits, paired: bool, w: u32) -> Vec<(u64, u32)> {
     let (mut bins, mut start, mut width) = (Vec::new(), 0u128, 0);
     for _ in 0..=bits.take(if paired { 4 } else { 8 }) {
-        width += unfold(golomb(bits, 0));
+        width += unfold(bits.golomb(0));
         assert!((0..=i64::from(w - 2).max(15)).contains(&width));
         if paired {
-            start = u128::from(golomb(bits, 2)) << width;
+            start = u128::from(bits.golomb(2)) << width;
         }
         assert!(start % (1 << width) == 0 && start < 1 << (width + 16).min(w.into()));
         bins.push((start as u64, width as u32));
@@ -41,7 +35,7 @@ impl Roots {
             Ordering::Equal => self.root,
             Ordering::Less => 3 * self.root / 4,
         };
-        let difference = unfold(golomb(bits, (self.miss.min(2 * self.root) + 1).ilog2()));
+        let difference = unfold(bits.golomb((self.miss.min(2 * self.root) + 1).ilog2()));
         let miss = self.miss / 2 + difference.unsigned_abs().min(self.root);
         *self = Self { root: expected.wrapping_add_signed(difference), width, miss };
         assert!(self.root <= 1023);
@@ -52,7 +46,7 @@ impl Roots {
 /// The slot at which each symbol ends.
 fn read_table(bits: &mut Bits, bins: &[(u64, u32)], paired: bool, slots: u64) -> Vec<u64> {
     let (mut roots, mut state) = ([0; 256], Roots::default());
-    for b in 0..bins.len() - golomb(bits, 2) as usize {
+    for b in 0..bins.len() - bits.golomb(2) as usize {
         if !paired {
             roots[b] = state.next(bits, bins[b].1);
             continue;
@@ -96,12 +90,11 @@ fn read_contexts(bits: &mut Bits, places: &Places) -> Contexts {
     }
     let mut taps = Vec::new();
     for _ in 0..bits.take(3) {
-        let tap =
-            Tap { planes: 0, rows: golomb(bits, 0) as usize, columns: unfold(golomb(bits, 1)) };
+        let tap = Tap { planes: 0, rows: bits.golomb(0) as usize, columns: unfold(bits.golomb(1)) };
         places.check(tap);
         taps.push((tap, bits.take(8)));
     }
-    Contexts { thresholds, taps, guide: golomb(bits, 4), memory: bits.take(8), cap: bits.take(8) }
+    Contexts { thresholds, taps, guide: bits.golomb(4), memory: bits.take(8), cap: bits.take(8) }
 }
 
 /// The residual of each place. `bins_before` has the bins of the plane before, and gets this one's.
@@ -131,7 +124,7 @@ pub fn decode(
     let slots = 1 << precision;
     let tables: Vec<_> =
         (0..=thresholds.len()).map(|_| read_table(&mut bits, &bins, paired, slots)).collect();
-    let word_count = golomb(&mut bits, 8) as usize;
+    let word_count = bits.golomb(8) as usize;
     let order = [0, 8, 4, 12, 16, 24, 20, 28].into_iter().flat_map(|first| first..first + 4);
     let order: Vec<usize> = order.filter(|&lane| lane < places.lanes).collect();
     let mut states = vec![0; places.lanes];

@@ -146,6 +146,23 @@ fn native(random: &mut Rng) -> Vec<Case> {
     cases.push(array(U8, &[60_000], |_| {
         if random.u16(..300) == 0 { random.f64() * 90.0 } else { 0.0 }
     }));
+    for (element, scale) in [(I16, 9e3), (I32, 1e9), (I64, 1e18)] {
+        cases.push(array(element, &[900], |_| {
+            if random.u8(..9) == 0 { scale * random.f64() } else { 0.0 }
+        }));
+        cases.push(array(element, &[2000], |at| {
+            scale.min(f64::from(1 << (at / 100)) / 2.0 + scale * (at / 1900) as f64)
+                * (random.f64() - 0.5)
+        }));
+        cases.push(array(element, &[200], |at| {
+            if at == 0 { scale } else { f64::from(u8::from(at < 20)) * scale }
+        }));
+    }
+    cases.push(array(F32, &[400], |_| {
+        (random.f64() + 0.5) * if random.bool() { 1.0 } else { -1.0 }
+    }));
+    let mut rings = [ringing(random.fork()), ringing(random.fork())];
+    cases.push(array(I16, &[17_000, 2], |at| 2e4 * rings[at % 2](at)));
     let at_each_level =
         |case: Case| LEVELS.map(|level| case.clone().codec(Codec::Native).level(level));
     cases.into_iter().flat_map(at_each_level).collect()

@@ -24,6 +24,7 @@ const EXAMPLES: &[(ElementType, &[u64], &str, &str)] = &[
         "02 10 01 00 01 00 03 02 10 01 01 00 20 00 0B 02 1C 88 07 18 00 07 06 80 00 20",
         "0100 0100 0100 0100 0200 0000",
     ),
+    (U16, &[5], "0D 10 01 00 01 00 00 04 14 06 E4 9A 12", "0A00 0D00 0A00 0C00 0F00"),
     (U8, &[5], "08 00 01 01 02 00 41 01 02 01 02 05 00 01 00 02 00", "41 01 00 02 00"),
     (
         I16,
@@ -66,5 +67,18 @@ pub fn examples() -> Vec<(Vec<u8>, Vec<u8>)> {
     let example = |&(element, shape, payload, source): &(_, &[u64], &str, &str)| {
         (wrap(element, shape, &bytes(payload)).unwrap(), bytes(source))
     };
-    EXAMPLES.iter().map(example).collect()
+    let rows = two_turns(U16, 16_384, "0D 10 01 00 01 00 01 00 01 00 00 04 02 04 04");
+    let lanes = two_turns(U64, 512, "0E 40 01 00 01 00 01 00 01 00 81 04 01 00 00 02 00 04");
+    let narrow = two_turns(U32, 512, "0E 20 01 00 01 00 01 00 01 00 81 04 01 00 00 02 00 04");
+    EXAMPLES.iter().map(example).chain([rows, lanes, narrow]).collect()
+}
+
+/// Records of 1 and 2 that fill a `turn` of Huffman runs, and one more of 2 and 2. The encoder takes
+/// several turns only on noise, which would make a large golden file.
+fn two_turns(element: ElementType, turn: usize, header: &str) -> (Vec<u8>, Vec<u8>) {
+    let payload = [bytes(header), bytes("00 00 02 48 06 00")].concat();
+    let values = [[1, 2].repeat(turn), vec![2u64, 2]].concat();
+    let source =
+        values.iter().flat_map(|value| value.to_le_bytes().into_iter().take(element.size()));
+    (wrap(element, &[turn as u64 + 1, 2], &payload).unwrap(), source.collect())
 }

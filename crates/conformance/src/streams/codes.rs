@@ -2,7 +2,7 @@
 
 use super::{Stream, values, written};
 use floatpress::bwt;
-use floatpress::entropy::{packing, rans};
+use floatpress::entropy::{huffman, packing, rans};
 use floatpress::simd::Word;
 use floatpress::texture::rice;
 use floatpress::wavelet::{Sample, runs, varint};
@@ -15,6 +15,10 @@ pub const CODES: &[Stream] = &[
     packing::<u16>("packing-u16"),
     packing::<u32>("packing-u32"),
     packing::<u64>("packing-u64"),
+    huffman::<u8>("huffman-u8"),
+    huffman::<u16>("huffman-u16"),
+    huffman::<u32>("huffman-u32"),
+    huffman::<u64>("huffman-u64"),
     runs::<i32>("runs-i32"),
     runs::<i64>("runs-i64"),
     Stream {
@@ -46,6 +50,17 @@ const fn packing<W: Word>(name: &'static str) -> Stream {
         unit: size_of::<W>(),
         encode: |data| written(|code| packing::pack(&values::<W>(data), code)),
         decode: |code, out| packing::unpack::<W>(code, bytemuck::cast_slice_mut(out)).is_ok(),
+    }
+}
+
+const fn huffman<W: Word>(name: &'static str) -> Stream {
+    Stream {
+        name,
+        unit: size_of::<W>(),
+        encode: |data| written(|code| huffman::Encoder::default().encode(&values::<W>(data), code)),
+        decode: |code, out| {
+            huffman::Decoder::default().decode::<W>(code, bytemuck::cast_slice_mut(out)).is_ok()
+        },
     }
 }
 

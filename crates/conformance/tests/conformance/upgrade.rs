@@ -48,16 +48,16 @@ fn an_unknown_stage() {
     let floats = |start: &[u8]| wrap(F32, &[8], &padded(start)).unwrap();
     let block = |size: u64, start: &[u8]| wrap(U8, &[1, size], &padded(start)).unwrap();
     let files = [
-        ("the next pipeline", floats(&[13])),
+        ("a later pipeline", floats(&[200])),
         ("the last pipeline", floats(&[255])),
-        ("a nested pipeline", floats(&[8, 0, 1, 32, 61, 13])),
+        ("a nested pipeline", floats(&[8, 0, 1, 32, 61, 200])),
         ("filter", floats(&[1, 7])),
         ("sign", floats(&[1, 3 | 3 << 3])),
         ("stream mode", floats(&[1, 0, 1, 8, 3])),
         ("map", floats(&[2, 32, 6])),
         ("tag bit", floats(&[2, 32, 0x41])),
         ("predictor", floats(&[2, 32, 2, 0, 0, 8, 1, 0, 5])),
-        ("packed predictor", floats(&[3, 32, 2, 0, 0, 8, 4])),
+        ("packed predictor", floats(&[3, 32, 2, 0, 0, 8, 200])),
         ("bwt flag", floats(&[4, 8])),
         ("texture format", block(16, &[7, 6])),
         ("texture form", block(8, &[7, 1, 5])),

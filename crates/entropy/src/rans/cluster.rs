@@ -1,8 +1,7 @@
 //! Groups the 256 levels of activity into contexts.
 
 use super::context::MAX_CONTEXTS;
-use floatpress_simd::log2;
-use std::sync::LazyLock;
+use floatpress_simd::entropy_bits;
 
 /// The levels are first joined into about this many groups of equal count.
 const GROUPS: u32 = 40;
@@ -10,23 +9,10 @@ const GROUPS: u32 = 40;
 /// About what a table spends on a bin that it uses, in bits.
 const BITS_PER_ENTRY: f64 = 5.0;
 
-fn count_times_log(count: u32) -> f64 {
-    static SMALL: LazyLock<[f32; 1024]> =
-        LazyLock::new(|| std::array::from_fn(|n| (n as f64 * log2(n.max(1) as f64)) as f32));
-    match SMALL.get(count as usize) {
-        Some(&product) => product.into(),
-        None => f64::from(count) * log2(count.into()),
-    }
-}
-
 /// The bits of the bins counted in one table, and of the table.
-pub(super) fn table_bits(counts: impl Iterator<Item = u32>) -> f64 {
-    let (mut total, mut bits) = (0, 0.0);
-    for count in counts.filter(|&count| count > 0) {
-        total += count;
-        bits += BITS_PER_ENTRY - count_times_log(count);
-    }
-    bits + count_times_log(total)
+pub(super) fn table_bits(counts: &[u32]) -> f64 {
+    let (bits, used) = entropy_bits(counts);
+    bits + f64::from(used) * BITS_PER_ENTRY
 }
 
 struct Group {
@@ -56,8 +42,11 @@ pub(super) fn cluster(counts: &mut [u32], bins: usize, price: f64) -> Contexts {
         let (before, after) = counts.split_at_mut(from * bins);
         before[row(into)].iter_mut().zip(after).for_each(|(sum, count)| *sum += *count);
     };
-    let joined = |counts: &[u32], a: &Group, b: &Group| {
-        table_bits(counts[row(a.first)].iter().zip(&counts[row(b.first)]).map(|(a, b)| a + b))
+    let mut sums = Vec::with_capacity(bins);
+    let mut joined = |counts: &[u32], a: &Group, b: &Group| {
+        sums.clear();
+        sums.extend(counts[row(a.first)].iter().zip(&counts[row(b.first)]).map(|(a, b)| a + b));
+        table_bits(&sums)
     };
     let share = counts.iter().sum::<u32>() / GROUPS;
     let mut groups: Vec<Group> = Vec::new();
@@ -78,7 +67,7 @@ pub(super) fn cluster(counts: &mut [u32], bins: usize, price: f64) -> Contexts {
         }
     }
     for i in 0..groups.len() {
-        groups[i].bits = table_bits(counts[row(groups[i].first)].iter().copied());
+        groups[i].bits = table_bits(&counts[row(groups[i].first)]);
         if i > 0 {
             groups[i - 1].joined_bits = joined(counts, &groups[i - 1], &groups[i]);
         }

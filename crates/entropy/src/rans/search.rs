@@ -136,7 +136,7 @@ impl Search {
             merged.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
         }
         // The model's own fields take about ten bytes.
-        if table_bits(merged.iter().copied())
+        if table_bits(&merged)
             < contexts.bits + 80.0 + count * CONTEXT_CYCLES * plane.bits_per_cycle
         {
             contexts = Contexts { counts: merged, ..Contexts::default() };

@@ -13,7 +13,7 @@ pub(crate) const LZ4_CYCLES: f64 = 1.2;
 const ZSTD_CYCLES: f64 = 3.5;
 
 /// Up to this many bytes, a search for a filter takes longer than the coding, and saves little.
-const SMALL_CHUNK: usize = 16 << 10;
+const SMALL_CHUNK: usize = 64 << 10;
 
 /// Whatever its time, zstd wins if it saves one byte in so many: we must not be much larger.
 const ZSTD_WINS_BY_ONE_IN: usize = 50;
@@ -75,15 +75,20 @@ impl Filters {
         self.enter(contest, &choice.recipe)
     }
 
-    /// Enters the likeliest filter, if its estimate comes near the best so far.
-    pub fn enter_if_promising(&mut self, contest: &mut Contest) -> Result<()> {
+    /// Enters the likeliest filter, if its estimate comes near the best so far. A small chunk gets
+    /// no filter, and a trial only if it `may_match`.
+    pub fn enter_if_promising(&mut self, contest: &mut Contest, may_match: bool) -> Result<()> {
         let (chunk, settings, rival) = (contest.chunk, contest.settings, contest.bytes());
         let (backend, len) = (settings.backend(), chunk.data.len());
         if backend != Backend::Lz4 && settings.time_price.is_none() {
             contest.always_wins_under = rival - rival / ZSTD_WINS_BY_ONE_IN;
         }
         if len <= SMALL_CHUNK {
-            return self.enter_unfiltered(contest, backend).map(drop);
+            return if may_match {
+                self.enter_unfiltered(contest, backend).map(drop)
+            } else {
+                Ok(())
+            };
         }
         if backend != Backend::Lz4 && rival < len / RATIO_OF_A_PATTERN {
             self.enter_unfiltered(contest, backend)?;

@@ -27,11 +27,13 @@ pub(crate) struct Mapped {
     range: [i64; 2],
     /// About what a value will cost.
     pub bits: f64,
+    /// What simple predictors save of that.
+    pub predicted_bits: f64,
 }
 
 impl Mapped {
     pub(super) fn unjudged(plane: Plane, range: [i64; 2]) -> Self {
-        Self { plane, range, bits: 0.0 }
+        Self { plane, range, bits: 0.0, predicted_bits: 0.0 }
     }
 
     /// Estimates the bits of a value under the best of a few simple predictors, with its share of
@@ -47,15 +49,20 @@ impl Mapped {
         let sample = Sample::new(grid, &planes, &plane.holes.runs, size.of(integers.len()));
         let simple =
             [Fixed::Delta, Fixed::Median.on(&grid).map_or(Fixed::Delta2, |_| Fixed::Median)];
-        let predictors = (simple.into_iter().filter_map(|fixed| fixed.on(&grid)))
-            .chain([Predictor::None(range[0] as u64)]);
-        let each = match role {
-            Role::Magnitudes | Role::Codes => sample.magnitude_bits(),
-            _ => predictors.map(|predictor| sample.bits(&predictor)).fold(f64::MAX, f64::min),
+        let predicted = simple
+            .into_iter()
+            .filter_map(|fixed| fixed.on(&grid))
+            .map(|predictor| sample.bits(&predictor));
+        let (alone, each) = match role {
+            Role::Magnitudes | Role::Codes => [sample.magnitude_bits(); 2].into(),
+            _ => {
+                let alone = sample.bits(&Predictor::None(range[0] as u64));
+                (alone, predicted.fold(alone, f64::min))
+            }
         };
         let (count, holes) = (integers.len() as f64, hole_count(&plane) as f64);
         let bits = (each * (count - holes) + side_bits::<E>(&plane)) / count;
-        Self { plane, range, bits }
+        Self { plane, range, bits, predicted_bits: alone - each }
     }
 
     /// The bits of a value, and the price of its time. Each byte of width takes about a cycle.
@@ -88,9 +95,13 @@ impl Mapped {
 pub(crate) fn range<E: Word>(values: &[E]) -> [i64; 2] {
     let signed: &[E::Signed] = bytemuck::cast_slice(values);
     let first = signed.first().copied().unwrap_or_default();
-    let ends = dispatch!(|_simd| signed
-        .iter()
-        .fold((first, first), |ends, &value| (ends.0.min(value), ends.1.max(value))));
+    let ends = dispatch!(|_simd| {
+        let mut ends = (first, first);
+        for &value in signed {
+            ends = (ends.0.min(value), ends.1.max(value));
+        }
+        ends
+    });
     [ends.0.to_u64() as i64, ends.1.to_u64() as i64]
 }
 

@@ -26,15 +26,19 @@ pub(super) fn find<E: Word>(sample: &[E], kind: Kind) -> Option<E> {
         Kind::Signed => value.to_i64(),
         _ => (value ^ E::from_u64(1 << (E::BITS - 1))).to_i64(),
     };
-    let ends = [
-        *sample.iter().max_by_key(|&&value| key(value))?,
-        *sample.iter().min_by_key(|&&value| key(value))?,
-    ];
-    ends.into_iter().find(|&end| {
-        let distances = || {
-            sample.iter().filter(|&&value| value != end).map(|&value| key(value).abs_diff(key(end)))
-        };
-        let (Some(nearest), Some(farthest)) = (distances().min(), distances().max()) else {
+    let (mut least, mut greatest) = ((i64::MAX, *sample.first()?), (i64::MIN, sample[0]));
+    for &value in sample {
+        least = if key(value) < least.0 { (key(value), value) } else { least };
+        greatest = if key(value) > greatest.0 { (key(value), value) } else { greatest };
+    }
+    let farthest = greatest.0.abs_diff(least.0);
+    let is_fill = |&(end_key, end): &(i64, E)| {
+        let count = sample.iter().filter(|&&value| value == end).count();
+        if count < sample.len() / RAREST_ONE_IN + 2 {
+            return false;
+        }
+        let others = sample.iter().filter(|&&value| value != end);
+        let Some(nearest) = others.map(|&value| key(value).abs_diff(end_key)).min() else {
             return false;
         };
         // Floats that cross zero span most of the integers, so there a huge magnitude also counts.
@@ -42,8 +46,7 @@ pub(super) fn find<E: Word>(sample: &[E], kind: Kind) -> Option<E> {
             && E::BITS > 16
             && is_huge(end)
             && nearest >> (E::BITS - HUGE_GAP_LOG2) > 0;
-        distances().count() <= sample.len() - sample.len() / RAREST_ONE_IN - 2
-            && (huge
-                || nearest > LEAST_GAP && nearest > (farthest - nearest) / 2 && farthest > nearest)
-    })
+        huge || nearest > LEAST_GAP && nearest > (farthest - nearest) / 2 && farthest > nearest
+    };
+    [greatest, least].into_iter().find(is_fill).map(|(_, end)| end)
 }

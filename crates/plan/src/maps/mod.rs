@@ -37,8 +37,9 @@ impl Chooser<'_> {
             return Mapped::unjudged(Plane::new(Source::Constant(values[0].to_u64())), [0; 2]);
         }
         let effort = &self.settings.effort.maps;
-        let sample =
-            scattered(values.len(), effort.detection_sample).map(|at| values[at]).collect();
+        let sample = scattered(values.len(), effort.detection_sample.of(values.len()))
+            .map(|at| values[at])
+            .collect();
         match effort.judging_sample {
             None => self.last_that_fits(values, sample, integers),
             Some(size) => self.cheapest(values, sample, size, integers, trial),
@@ -57,6 +58,7 @@ impl Chooser<'_> {
     fn detect<E: Word>(&self, sample: &[E]) -> Vec<Map> {
         match self.role {
             Role::Codes | Role::Magnitudes => vec![UNCHANGED],
+            _ if self.kind() == Kind::Unsigned && are_float_bits(sample) => vec![Map::Ordered(0)],
             _ => Map::detect(self.kind(), sample),
         }
     }
@@ -119,4 +121,15 @@ impl Chooser<'_> {
 fn is_correctable<E: Word>(map: Map, sample: &[E]) -> bool {
     !matches!(map, Map::Linear { .. } | Map::Ordered(_))
         && map.misses(sample, 0) > map.misses(sample, i8::MAX as _) + sample.len() / MISSES_ONE_IN
+}
+
+/// Whether unsigned integers are the bits of floats, as bfloat16 often travels: they have both
+/// signs, and all but a few have the exponents around that of one.
+fn are_float_bits<E: Word>(sample: &[E]) -> bool {
+    const FEW_ONE_IN: usize = 16;
+    let top = |value: &E| value.to_u64() >> (E::BITS - 4);
+    let (few, negative) =
+        (sample.len() / FEW_ONE_IN, sample.iter().filter(|value| top(value) >= 8).count());
+    let far = sample.iter().filter(|value| !matches!(top(value) % 8, 0b011 | 0b100)).count();
+    far <= few && negative.min(sample.len() - negative) > few
 }

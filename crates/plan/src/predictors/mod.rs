@@ -1,7 +1,44 @@
 //! Chooses how the integers of a chunk are predicted and coded.
 
+mod huffman;
 mod integers;
-pub(crate) mod lanes;
-pub(crate) mod packed;
+mod packed;
+mod rans;
+mod shortlist;
 
 pub(crate) use integers::Integers;
+
+use crate::effort::Predictors;
+use floatpress_codec::Result;
+use floatpress_codec::native::{Coder, lanes};
+use floatpress_simd::{Buffer, Word};
+
+#[derive(Default)]
+pub(crate) struct Scratch {
+    rans: lanes::rans::Writer,
+    huffman: huffman::Scratch,
+    residuals: Buffer,
+}
+
+impl Scratch {
+    /// Appends the integers. Returns their coder, and the cycles that decoding a record should take.
+    pub fn encode<W: Word>(
+        &mut self,
+        integers: &Integers,
+        effort: Option<&Predictors>,
+        out: &mut Vec<u8>,
+    ) -> Result<(Coder, f64)> {
+        match effort {
+            None => Ok((Coder::Packed, packed::encode::<W>(integers, &mut self.residuals, out))),
+            Some(effort)
+                if integers.is_small
+                    || effort.huffman_for_noise && huffman::is_noise::<W>(integers) =>
+            {
+                self.huffman.encode::<W>(integers, effort, out)
+            }
+            Some(effort) => {
+                Ok((Coder::Rans, rans::encode::<W>(&mut self.rans, integers, effort, out)?))
+            }
+        }
+    }
+}

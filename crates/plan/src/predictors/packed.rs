@@ -1,48 +1,97 @@
-//! Chooses the deltas that come before bit packing.
+//! Chooses the rule that comes before bit packing.
 
 use super::integers::Integers;
-use floatpress_codec::native::packed::Recipe;
-use floatpress_predict::rows::{self, Delta};
-use floatpress_simd::Word;
+use crate::sampling::SampleSize;
+use floatpress_codec::native::rows::{Recipe, Rule};
+use floatpress_predict::rows::Delta;
+use floatpress_simd::{Buffer, Word, dispatch};
 
 /// Decoding cycles for each byte of the integers.
 const CYCLES: f64 = 0.4;
 
-/// The deltas of a signal, then those that only a grid has.
-const DELTAS: [Delta; 4] = [Delta::Zero, Delta::Left, Delta::Up, Delta::Gradient];
-const SIGNAL_DELTAS: usize = 2;
-
-/// The values that share a width, and the groups of them that a delta is judged on.
+/// The values that share a width, and the groups of them that a rule is judged on.
 const GROUP: usize = 16;
-const GROUPS: usize = 64;
+const GROUPS: SampleSize = SampleSize { one_in: 32, least: 6, most: 64 };
+
+/// A value beyond the start of a count costs its group the full width, so the start lies one part
+/// in so many of the sample's range outside it.
+const SLACK_ONE_IN_LOG2: u32 = 4;
+/// A sample may still miss such values, so a count must save so many bits for each of its groups.
+const COUNT_MARGIN: f64 = 0.4;
 
 /// Appends the integers, and returns the cycles that decoding a record should take.
-pub(crate) fn encode<W: Word>(integers: &Integers, out: &mut Vec<u8>) -> f64 {
-    let values: &[W] = bytemuck::cast_slice(integers.bytes);
-    let count = values.len() / integers.planes.len();
-    let width =
-        integers.shape.iter().rev().copied().find(|&len| len > 1 && len < count).unwrap_or(1);
-    let is_grid = width > 1 && integers.shape.last() == Some(&width);
-    let choices = if is_grid { &DELTAS } else { &DELTAS[..SIGNAL_DELTAS] };
-    let deltas: Vec<Delta> =
-        values.chunks_exact(count).map(|values| choose(values, width, choices)).collect();
-    let uses_rows = deltas.iter().any(|delta| DELTAS[SIGNAL_DELTAS..].contains(delta));
-    Recipe { width: if uses_rows { width } else { 1 }, deltas: &deltas }.write(values, out);
-    (deltas.len() * size_of::<W>()) as f64 * CYCLES
+pub(crate) fn encode<W: Word>(integers: &Integers, scratch: &mut Buffer, out: &mut Vec<u8>) -> f64 {
+    let (values, width): (&[W], _) = (bytemuck::cast_slice(integers.bytes), integers.row_width());
+    let rules: Vec<Rule> =
+        values.chunks_exact(integers.count()).map(|values| choose(values, width)).collect();
+    Recipe { width, rules: &rules }.write(values, None, scratch, out);
+    (rules.len() * size_of::<W>()) as f64 * CYCLES
 }
 
-/// The delta that packs some groups into the fewest bits.
-fn choose<W: Word>(values: &[W], width: usize, choices: &[Delta]) -> Delta {
-    let bits = |delta: Delta| {
-        let starts =
-            (values.len() / GROUPS / 2..values.len()).step_by((values.len() / GROUPS).max(GROUP));
-        let widths = starts.map(|start| {
-            let residuals = &mut [W::default(); GROUP][..GROUP.min(values.len() - start)];
-            rows::residuals(delta, width, values, start, residuals);
-            u64::BITS
-                - residuals.iter().fold(0, |all, residual| all | residual.to_u64()).leading_zeros()
-        });
-        widths.sum::<u32>()
+/// The rule that packs some groups into the fewest bits.
+fn choose<W: Word>(values: &[W], width: usize) -> Rule {
+    // Every sampled group has a row above it. In a signal that is the value before.
+    let Some(room @ 1..) = values.len().checked_sub(width + GROUP) else {
+        return Rule::Delta(Delta::Left);
     };
-    choices.iter().copied().min_by_key(|&delta| bits(delta)).unwrap_or(Delta::Zero)
+    let stride = (room / GROUPS.of(values.len() / GROUP)).max(GROUP);
+    let starts = (width + 1 + stride.min(room) / 2..values.len() + 1 - GROUP).step_by(stride);
+    let group = |start: usize| -> &[W; GROUP] { values[start..].first_chunk().expect("in range") };
+    let sign = W::from_u64(1 << (W::BITS - 1));
+    dispatch!(|_simd| {
+        let (mut bits, mut own, mut folded) = ([0; 6], [!W::default(), W::default()], W::default());
+        for start in starts.clone() {
+            let (here, left, up, corner) =
+                (group(start), group(start - 1), group(start - width), group(start - width - 1));
+            bits[0] += width_of(|i| here[i].fold());
+            bits[1] += width_of(|i| here[i].minus(left[i]).fold());
+            bits[2] += width_of(|i| here[i].minus(up[i]).fold());
+            bits[3] += width_of(|i| here[i].minus(left[i]).minus(up[i]).plus(corner[i]).fold());
+            for &value in here {
+                (own, folded) = (
+                    [own[0].min(value ^ sign), own[1].max(value ^ sign)],
+                    folded.max(value.fold()),
+                );
+            }
+        }
+        let base = (own[0] ^ sign).minus(own[1].minus(own[0]) >> SLACK_ONE_IN_LOG2);
+        let mut deepest = W::default();
+        for start in starts.clone() {
+            let mut nearest = !W::default();
+            for value in group(start) {
+                nearest = nearest.min(folded.minus(value.fold()));
+            }
+            deepest = deepest.max(nearest);
+        }
+        let top = folded.plus(deepest.min(!folded));
+        for start in starts.clone() {
+            let here = group(start);
+            bits[4] += width_of(|i| here[i].minus(base));
+            bits[5] += width_of(|i| top.minus(here[i].fold()));
+        }
+        let margin = (starts.len() as f64 * COUNT_MARGIN) as u32;
+        let [zero, left, up, gradient] =
+            [Delta::Zero, Delta::Left, Delta::Up, Delta::Gradient].map(Rule::Delta);
+        let rules = [
+            (zero, 0),
+            (left, 0),
+            (up, 0),
+            (gradient, 0),
+            (Rule::Base(base.to_u64()), margin),
+            (Rule::Top(top.to_u64()), margin),
+        ];
+        let allowed =
+            rules.into_iter().zip(bits).filter(|((rule, _), _)| width > 1 || !rule.looks_up());
+        allowed.min_by_key(|((_, margin), bits)| bits + margin).map_or(left, |((rule, _), _)| rule)
+    })
+}
+
+/// The bits of the largest residual in a group.
+#[inline(always)]
+fn width_of<W: Word>(residual: impl Fn(usize) -> W) -> u32 {
+    let mut all = W::default();
+    for i in 0..GROUP {
+        all = all | residual(i);
+    }
+    u64::BITS - all.to_u64().leading_zeros()
 }
