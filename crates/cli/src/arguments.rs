@@ -227,6 +227,9 @@ struct Lossy {
     /// Change no float by more than E times its magnitude
     #[arg(long, value_name = "E", group = "loss", allow_hyphen_values = true)]
     rel_error: Option<f64>,
+    /// Keep the root mean square of each array's errors at most E
+    #[arg(long, value_name = "E", group = "loss", allow_hyphen_values = true)]
+    rms_error: Option<f64>,
     /// Put every float through a lossy map
     #[arg(long, value_name = "NAME", group = "loss", value_parser = Named(Loss::map, MAPS.into()))]
     map: Option<Loss>,
@@ -237,6 +240,9 @@ struct Lossy {
     #[arg(long, value_name = "NAME")]
     #[arg(value_parser = Named(str::parse::<Distortion>, vec!["squared", "absolute", "perceptual"]))]
     distortion: Option<Distortion>,
+    /// A value that means "missing": it stays exact, and no other becomes it (repeatable)
+    #[arg(long, value_name = "V", allow_hyphen_values = true)]
+    fill: Vec<f64>,
 }
 
 impl Coding {
@@ -251,13 +257,17 @@ impl Coding {
     }
 
     pub fn loss(&self) -> Result<Option<Loss>, Failure> {
-        let Lossy { abs_error, rel_error, map, lambda, distortion } = self.lossy;
+        let Lossy { abs_error, rel_error, rms_error, map, lambda, distortion, ref fill } =
+            self.lossy;
         if distortion.is_some() && lambda.is_none() {
             return Err(Failure::usage("--distortion goes with --lambda"));
         }
         let lambda = lambda.map(|lambda| Loss::lambda(lambda, distortion.unwrap_or_default()));
         let bound = abs_error.map(Loss::abs_error).or(rel_error.map(Loss::rel_error));
-        bound.or(lambda).or(map.map(Ok)).transpose().map_err(Failure::usage)
+        let loss = bound.or(rms_error.map(Loss::rms_error)).or(lambda).or(map.map(Ok));
+        loss.map(|loss| fill.iter().copied().try_fold(loss?, Loss::fill))
+            .transpose()
+            .map_err(Failure::usage)
     }
 
     pub fn raw(&self) -> Option<Raw> {

@@ -36,11 +36,15 @@ pub(crate) enum Setting {
     /// The bits of [`form`].
     Form,
     TypeName,
-    /// 1 absolute, 2 relative, 3 to 5 lambda, and from 6 on the maps.
+    /// 1 absolute, 2 relative, 3 to 5 lambda, 6 to 12 the maps, and 13 rms. Then the same again
+    /// with a fill value, and again with a stable bound.
     Loss,
     /// A signed number for a bound from 1e-303 to 1e296, where 0 is 1; or a map's parameter.
     Strength,
 }
+
+/// The kinds of loss, with none.
+pub(crate) const LOSSES: u8 = 14;
 
 const SETTINGS: usize = Setting::Strength as usize + 1;
 
@@ -132,7 +136,8 @@ impl Case {
     /// What may be lost.
     pub fn loss(&self) -> Option<Loss> {
         let parameter = self.get(Setting::Strength);
-        match self.get(Setting::Loss) % 13 {
+        let (kind, wish) = (self.get(Setting::Loss) % LOSSES, self.get(Setting::Loss) / LOSSES % 3);
+        match kind {
             0 => return None,
             1 => Loss::abs_error(self.strength()),
             2 => Loss::rel_error(self.strength()),
@@ -145,8 +150,14 @@ impl Case {
             9 => Loss::map(&format!("lossy_add1:{}", parameter as i8)),
             10 => Loss::map("f16"),
             11 => Loss::map(&format!("unorm:{}", 1 + parameter % 16)),
-            _ => Loss::map(&format!("fixed:{}", 1 + parameter % 32)),
+            12 => Loss::map(&format!("fixed:{}", 1 + parameter % 32)),
+            _ => Loss::rms_error(self.strength()),
         }
+        .and_then(|loss| match wish {
+            0 => Ok(loss),
+            1 => loss.fill(1.0),
+            _ => loss.stable().or(Ok(loss)),
+        })
         .map(Some)
         .expect("every strength is valid")
     }

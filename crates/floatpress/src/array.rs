@@ -68,6 +68,8 @@ pub struct Raw {
     pub(crate) section: Section,
     pub(crate) has_shape: bool,
     pub(crate) fields: Vec<formats::Field>,
+    /// The bits of the elements that its file declares to mean "missing".
+    pub(crate) fills: Vec<u64>,
 }
 
 impl Raw {
@@ -77,6 +79,7 @@ impl Raw {
             section: Section::array("", element, &[], &[]),
             has_shape: false,
             fields: Vec::new(),
+            fills: Vec::new(),
         }
     }
 
@@ -135,6 +138,7 @@ impl From<&formats::Array> for Raw {
             .name(&array.name)
             .type_name(array.type_name.as_deref().unwrap_or_default());
         (raw.section.packed_24, raw.fields) = (array.packed_24, array.fields.clone());
+        raw.fills.clone_from(&array.fills);
         raw
     }
 }

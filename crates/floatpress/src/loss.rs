@@ -1,30 +1,54 @@
 //! What may be lost, on request.
 
+mod record;
+
 use crate::{ElementType, Error, Result, Section};
 use floatpress_codec::lossy::LossyMap;
-use floatpress_plan::lossy::{Mode, is_complex};
+use floatpress_plan::lossy::{Fill, Mode, is_complex};
 use floatpress_texture::Format;
 use floatpress_texture::rdo::Metric;
 use std::fmt;
 use std::str::FromStr;
 
+/// Room for so many fill values keeps [`Loss`] a plain value that can be copied.
+const MOST_FILLS: usize = 16;
+
 /// What compression may lose. Every value of this type is valid.
 ///
-/// As text it is `abs:E`, `rel:E`, `map:NAME`, `lambda:L` or `lambda:L:DISTORTION`.
+/// As text it is `abs:E`, `rel:E`, `rms:E`, `map:NAME`, `lambda:L` or `lambda:L:DISTORTION`.
+/// Any of `,fill:V`, `,keep:V` and `,stable` may follow.
 ///
 /// ```
 /// use floatpress::Loss;
 ///
 /// assert_eq!("abs:0.01".parse::<Loss>()?, Loss::abs_error(0.01)?);
 /// assert_eq!(Loss::map("UNORM:12")?.to_string(), "map:unorm:12");
+/// let masked = Loss::abs_error(0.5)?.fill(-9999.0)?.stable()?;
+/// assert_eq!(masked.to_string(), "abs:0.5,fill:-9999,stable");
 /// assert!(Loss::rel_error(0.0).is_err());
 /// # Ok::<(), floatpress::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Loss(pub(crate) Mode);
+#[derive(Clone, Copy)]
+pub struct Loss {
+    pub(crate) mode: Mode,
+    fills: [Fill; MOST_FILLS],
+    fill_count: usize,
+    pub(crate) is_stable: bool,
+}
 
-// No constructor lets a NaN in.
+impl PartialEq for Loss {
+    fn eq(&self, other: &Self) -> bool {
+        self.to_record() == other.to_record()
+    }
+}
+
 impl Eq for Loss {}
+
+impl fmt::Debug for Loss {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Loss({self})")
+    }
+}
 
 /// The distortion D that [`Loss::lambda`] trades for bits, summed over a block.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -53,31 +77,90 @@ impl Distortion {
 }
 
 impl Loss {
+    fn of(mode: Mode) -> Self {
+        Self { mode, fills: [Fill::default(); MOST_FILLS], fill_count: 0, is_stable: false }
+    }
+
     /// No float or integer changes by more than `bound`, which is finite and above zero.
     pub fn abs_error(bound: f64) -> Result<Self> {
-        positive(bound).map(|bound| Self(Mode::Absolute(bound)))
+        positive(bound).map(|bound| Self::of(Mode::Absolute(bound)))
     }
 
     /// No float changes by more than `bound` times its magnitude. It is finite and above zero.
     pub fn rel_error(bound: f64) -> Result<Self> {
-        positive(bound).map(|bound| Self(Mode::Relative(bound)))
+        positive(bound).map(|bound| Self::of(Mode::Relative(bound)))
+    }
+
+    /// In each array of floats or integers, the root of the mean squared error is at most `bound`,
+    /// which is finite and above zero. NaN, infinities and fill values are not counted.
+    pub fn rms_error(bound: f64) -> Result<Self> {
+        positive(bound).map(|bound| Self::of(Mode::Rms(bound)))
     }
 
     /// Every float goes through the map `fix_negatives_lossyzeronan`, `lossy_logint`,
     /// `lossy_denorm1`, `lossy_add1`, `lossy_add1:K` (which adds 2^K), `f16`, `unorm:BITS`
     /// (1 to 16) or `fixed:BITS` (1 to 32). A value outside the map's domain is an error.
     pub fn map(name: &str) -> Result<Self> {
-        Ok(Self(Mode::Map(name.parse()?)))
+        Ok(Self::of(Mode::Map(name.parse()?)))
     }
 
     /// Each block of numbers, or of a BC1 or BC7 texture, is coded with the least D + λR, for R
     /// in bits. So `lambda` is the distortion that one saved bit may add; at 0 nothing changes.
     pub fn lambda(lambda: f64, distortion: Distortion) -> Result<Self> {
         if lambda >= 0.0 && lambda.is_finite() {
-            Ok(Self(Mode::Lambda(lambda.abs(), DISTORTIONS[distortion as usize].2)))
+            Ok(Self::of(Mode::Lambda(lambda.abs(), DISTORTIONS[distortion as usize].2)))
         } else {
             Err(Error::usage(format_args!("lambda must be finite and not negative, not {lambda}")))
         }
+    }
+
+    /// Names a value that means "missing": it comes back exactly, and no other value becomes it.
+    ///
+    /// In an array of floats it stands for the nearest value of that type. In one of 64-bit
+    /// integers it stands for all that round to it. This and [`Self::keep`] take 16 values in all.
+    pub fn fill(self, value: f64) -> Result<Self> {
+        self.with(Fill { value, is_avoided: true })
+    }
+
+    /// Names a value that comes back exactly, though others may become it too. This suits a fill
+    /// value that is also an ordinary one, as a store's default of 0 is.
+    pub fn keep(self, value: f64) -> Result<Self> {
+        self.with(Fill { value, is_avoided: false })
+    }
+
+    fn with(mut self, mut fill: Fill) -> Result<Self> {
+        // One NaN stands for all.
+        fill.value = if fill.value.is_nan() { f64::NAN } else { fill.value };
+        let is_same = |known: &Fill| known.value.to_bits() == fill.value.to_bits();
+        let at = self.fills().iter().position(is_same).unwrap_or(self.fill_count);
+        let place = self.fills.get_mut(at).ok_or_else(|| {
+            Error::usage(format_args!("a loss takes at most {MOST_FILLS} fill values"))
+        })?;
+        *place = Fill { is_avoided: fill.is_avoided || place.is_avoided, ..fill };
+        Ok(Self { fill_count: self.fill_count.max(at + 1), ..self })
+    }
+
+    pub(crate) fn fills(&self) -> &[Fill] {
+        &self.fills[..self.fill_count]
+    }
+
+    /// Makes the bound hold against the value first written, however often an array is decoded,
+    /// changed in part and compressed again with this loss. Stores that rewrite their chunks need it.
+    ///
+    /// It rules out wavelets, so smooth data takes more bytes. An rms error is then kept by changing
+    /// no value by more. A map or λ, which has no bound to keep, is a usage error.
+    pub fn stable(self) -> Result<Self> {
+        match self.mode {
+            Mode::Map(_) | Mode::Lambda(..) => {
+                Err(Error::usage(format_args!("only a bound can be stable, and {self} is none")))
+            }
+            _ => Ok(Self { is_stable: true, ..self }),
+        }
+    }
+
+    /// Whether a wavelet may code the chunks, which should then be thick along every axis.
+    pub(crate) fn wants_thick_chunks(&self) -> bool {
+        !self.is_stable && !matches!(self.mode, Mode::Map(_) | Mode::Lambda(..))
     }
 
     /// Whether this loss may change the section. Any other is kept exactly: plain bytes, types
@@ -86,9 +169,10 @@ impl Loss {
     pub fn applies_to(&self, section: &Section) -> bool {
         let name = section.type_name.as_str();
         if matches!(Format::from_name(name), Some(Format::Bc1 | Format::Bc7)) {
-            return matches!(self.0, Mode::Lambda(..)) && section.element == ElementType::U8;
+            return matches!(self.mode, Mode::Lambda(..)) && section.element == ElementType::U8;
         }
-        let takes_integers = matches!(self.0, Mode::Absolute(_) | Mode::Lambda(..));
+        let takes_integers =
+            matches!(self.mode, Mode::Absolute(_) | Mode::Rms(_) | Mode::Lambda(..));
         !section.plain_bytes
             && (name.is_empty() || is_complex(name))
             && (section.element.is_float() || takes_integers)
@@ -97,43 +181,7 @@ impl Loss {
     /// Whether each array is read twice, first for its bounding box. Such a loss needs an input
     /// that can seek.
     pub fn needs_bounding_box(&self) -> bool {
-        matches!(self.0, Mode::Map(LossyMap::Fixed(_)))
-    }
-
-    /// The loss that a section's record names.
-    pub fn from_record(record: &[u8]) -> Result<Self> {
-        let unknown = || Error::unsupported("a kind of loss");
-        let number = |bytes: &[u8]| bytes.try_into().map(f64::from_le_bytes).map_err(|_| unknown());
-        match *record {
-            [0, ref bound @ ..] => Self::abs_error(number(bound)?),
-            [1, ref bound @ ..] => Self::rel_error(number(bound)?),
-            [2, distortion, ref lambda @ ..] => {
-                let (distortion, ..) =
-                    DISTORTIONS.get(usize::from(distortion)).ok_or_else(unknown)?;
-                Self::lambda(number(lambda)?, *distortion)
-            }
-            [3, id, low, high] => {
-                let map = LossyMap::from_id(id, i16::from_le_bytes([low, high]));
-                Ok(Self(Mode::Map(map.ok_or_else(unknown)?)))
-            }
-            _ => return Err(unknown()),
-        }
-        .map_err(Error::damaged)
-    }
-
-    /// The 4 to 10 bytes that a section stores to say what was lost. Decoding does not need them.
-    pub fn to_record(&self) -> Vec<u8> {
-        match self.0 {
-            Mode::Absolute(bound) => [&[0][..], &bound.to_le_bytes()].concat(),
-            Mode::Relative(bound) => [&[1][..], &bound.to_le_bytes()].concat(),
-            Mode::Lambda(lambda, metric) => {
-                [&[2, Distortion::of(metric) as u8][..], &lambda.to_le_bytes()].concat()
-            }
-            Mode::Map(map) => {
-                let (id, parameter) = map.id();
-                [[3, id], parameter.to_le_bytes()].concat()
-            }
-        }
+        matches!(self.mode, Mode::Map(LossyMap::Fixed(_)))
     }
 }
 
@@ -152,19 +200,32 @@ impl FromStr for Loss {
         let number = |text: &str| {
             text.trim().parse().map_err(|_| Error::usage(format_args!("{text:?} is not a number")))
         };
-        let (kind, rest) = text.split_once(':').unwrap_or_default();
-        match kind.trim().to_ascii_lowercase().as_str() {
+        let mut parts = text.split(',');
+        let (kind, rest) = parts.next().and_then(|first| first.split_once(':')).unwrap_or_default();
+        let loss = match kind.trim().to_ascii_lowercase().as_str() {
             "abs" => Self::abs_error(number(rest)?),
             "rel" => Self::rel_error(number(rest)?),
+            "rms" => Self::rms_error(number(rest)?),
             "map" => Self::map(rest),
             "lambda" => match rest.split_once(':') {
                 Some((lambda, distortion)) => Self::lambda(number(lambda)?, distortion.parse()?),
                 None => Self::lambda(number(rest)?, Distortion::default()),
             },
             _ => Err(Error::usage(format_args!(
-                "{text:?} is not a loss; write abs:E, rel:E, map:NAME or lambda:L"
+                "{text:?} is not a loss; write abs:E, rel:E, rms:E, map:NAME or lambda:L"
             ))),
-        }
+        };
+        parts.try_fold(loss?, |loss, wish| {
+            let (kind, value) = wish.split_once(':').unwrap_or((wish, ""));
+            match kind.trim().to_ascii_lowercase().as_str() {
+                "fill" => loss.fill(number(value)?),
+                "keep" => loss.keep(number(value)?),
+                "stable" if value.is_empty() => loss.stable(),
+                _ => Err(Error::usage(format_args!(
+                    "{wish:?} cannot follow a loss; write fill:V, keep:V or stable"
+                ))),
+            }
+        })
     }
 }
 
@@ -172,15 +233,21 @@ impl fmt::Display for Loss {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         // Debug has an exponent where Display would write hundreds of zeros.
         let short = |number: f64| format!("{number:?}").trim_end_matches(".0").to_owned();
-        formatter.pad(&match self.0 {
+        let mut text = match self.mode {
             Mode::Absolute(bound) => format!("abs:{}", short(bound)),
             Mode::Relative(bound) => format!("rel:{}", short(bound)),
+            Mode::Rms(bound) => format!("rms:{}", short(bound)),
             Mode::Map(map) => format!("map:{map}"),
             Mode::Lambda(lambda, Metric::Squared) => format!("lambda:{}", short(lambda)),
             Mode::Lambda(lambda, metric) => {
                 format!("lambda:{}:{}", short(lambda), Distortion::of(metric))
             }
-        })
+        };
+        for fill in self.fills() {
+            text += if fill.is_avoided { ",fill:" } else { ",keep:" };
+            text += &short(fill.value);
+        }
+        formatter.pad(&(text + if self.is_stable { ",stable" } else { "" }))
     }
 }
 

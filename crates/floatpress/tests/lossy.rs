@@ -360,7 +360,14 @@ fn a_loss_survives_as_text_and_as_a_record() {
         "unorm:16",
         "fixed:32",
     ];
-    let others = ["abs:0.01", "rel:1e-300", "lambda:0", "lambda:20:absolute"].map(String::from);
+    let others = [
+        "abs:0.01",
+        "rel:1e-300",
+        "lambda:0",
+        "lambda:20:absolute",
+        "rms:2,keep:0,fill:-1e20,fill:NaN,stable",
+    ]
+    .map(String::from);
     for text in maps.map(|map| format!("map:{map}")).into_iter().chain(others) {
         let loss: Loss = text.to_uppercase().parse().unwrap();
         assert_eq!((loss.to_string(), Loss::from_record(&loss.to_record()).unwrap()), (text, loss));
@@ -380,6 +387,9 @@ fn a_loss_survives_as_text_and_as_a_record() {
         "map:unorm:17",
         "map:just_cast",
         "1",
+        "rms:0",
+        "abs:1,fill",
+        "map:f16,stable",
     ];
     assert!(bad.iter().all(|text| matches!(text.parse::<Loss>(), Err(Error::Usage(_)))));
     assert!(matches!(Loss::from_record(&[9, 0]), Err(Error::Unsupported(_))));

@@ -30,11 +30,12 @@ fn create(store: &Arc<MemoryStore>, path: &str, codec: FloatpressCodec) -> Array
 #[test]
 fn settings_are_recorded_and_obeyed() {
     let store = Arc::new(MemoryStore::new());
-    create(&store, "/a", FloatpressCodec::new().level(Level::Max).abs_error(0.5).unwrap());
+    let codec = FloatpressCodec::new().level(Level::Max).fill(-1.0).write_once(true);
+    create(&store, "/a", codec.abs_error(0.5).unwrap());
     let metadata = store.get(&StoreKey::new("a/zarr.json").unwrap()).unwrap().unwrap();
     assert_eq!(
         serde_json::from_slice::<serde_json::Value>(&metadata).unwrap()["codecs"].to_string(),
-        r#"[{"name":"floatpress","configuration":{"level":"max","abs_error":0.5}}]"#
+        r#"[{"name":"floatpress","configuration":{"level":"max","abs_error":0.5,"fill":[-1.0],"write_once":true}}]"#
     );
     let array = Array::open(store, "/a").unwrap();
     let restored: Vec<f32> = array.retrieve_array_subset(&array.subset_all()).unwrap();
@@ -72,6 +73,32 @@ fn a_damaged_or_foreign_chunk_is_an_error() {
         let error = array.retrieve_chunk::<Vec<f32>>(&[0, 0]).unwrap_err().to_string();
         assert!(error.contains("damaged"), "{error}");
     }
+}
+
+#[test]
+fn a_flat_chunk_of_the_first_release_opens() {
+    let (store, flat) = (Arc::new(MemoryStore::new()), &values()[..256]);
+    let array = create(&store, "/a", FloatpressCodec::new());
+    store
+        .set(&array.chunk_key(&[0, 0]), floatpress::compress(flat, &[256]).unwrap().into())
+        .unwrap();
+    assert_eq!(array.retrieve_chunk::<Vec<f32>>(&[0, 0]).unwrap(), flat);
+}
+
+#[test]
+fn appending_keeps_the_bound_and_the_fill_value() {
+    let wave = |at: usize| 3.0 + ((at % 64) as f32 / 9.0).sin() * ((at / 64) as f32 / 7.0).cos();
+    let (values, fill) = (Vec::from_iter((0..60 * 64).map(wave)), 3.0625f32);
+    let array = ArrayBuilder::new([64, 64], [64, 64], data_type::float32(), fill)
+        .array_to_bytes_codec(Arc::new(FloatpressCodec::new().abs_error(0.01).unwrap()))
+        .build(Arc::new(MemoryStore::new()), "/a")
+        .unwrap();
+    for (row, values) in (0..).zip(values.chunks(64)) {
+        array.store_array_subset(&[row..row + 1, 0..64], values.to_vec()).unwrap();
+    }
+    let back: Vec<f32> = array.retrieve_array_subset(&array.subset_all()).unwrap();
+    assert!(values.iter().zip(&back).all(|(x, y)| (x - y).abs() <= 0.01 && *y != fill));
+    assert!(back[..values.len()] != values && back[values.len()..] == [fill; 256]);
 }
 
 fn load_folder(store: &MemoryStore, root: &Path, folder: &Path) {

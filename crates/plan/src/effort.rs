@@ -1,5 +1,6 @@
 //! What each level tries, and what time is worth to it.
 
+use crate::lossy;
 use crate::sampling::SampleSize;
 
 /// All that differs between the levels. No other code asks which level it works for.
@@ -37,7 +38,7 @@ pub struct Effort {
     pub(crate) predictors: Option<Predictors>,
     pub(crate) repeats: Option<Repeats>,
     pub(crate) subbands: Option<Subbands>,
-    pub(crate) lossy_subbands: Option<LossySubbands>,
+    pub(crate) lossy: lossy::Effort,
 }
 
 /// The count of matches that a small chunk must pass before repeats and LZ are tried on it.
@@ -114,17 +115,6 @@ pub(crate) struct Subbands {
     pub sample: SampleSize,
 }
 
-/// When the wavelet is tried under a bound. It decodes slower than whole steps alone.
-#[derive(Debug)]
-pub(crate) struct LossySubbands {
-    /// It is not tried once whole steps take so many bits for each value.
-    pub most_bits: Option<usize>,
-    /// It must save one byte in so many.
-    pub saves_one_in: Option<usize>,
-    /// Whether the step of the coefficients is searched for.
-    pub searches_step: bool,
-}
-
 impl Effort {
     /// Bit packing or lz4.
     pub const FAST: Self = Self {
@@ -143,7 +133,21 @@ impl Effort {
         predictors: None,
         repeats: None,
         subbands: None,
-        lossy_subbands: None,
+        lossy: lossy::Effort {
+            steps: Some(&Self::FAST_STEPS),
+            wavelets: None,
+            ..Self::DEFAULT.lossy
+        },
+        ..Self::DEFAULT
+    };
+
+    /// What [`Self::FAST`] spends on whole steps under a loss. They often take less than a bit each,
+    /// which packing cannot reach.
+    const FAST_STEPS: Self = Self {
+        lz4: true,
+        longest_side_for_zstd: 0,
+        repeats: None,
+        subbands: None,
         ..Self::DEFAULT
     };
 
@@ -189,11 +193,27 @@ impl Effort {
             worth_trying: 0.7,
             sample: SampleSize { one_in: 512, least: 48, most: 256 },
         }),
-        lossy_subbands: Some(LossySubbands {
-            most_bits: Some(4),
-            saves_one_in: Some(10),
-            searches_step: false,
-        }),
+        lossy: lossy::Effort {
+            steps: None,
+            wavelets: Some(lossy::Wavelets {
+                packets: lossy::PacketEffort {
+                    analysis: lossy::Analysis {
+                        trees: lossy::TreeSearch {
+                            sample: SampleSize { one_in: 64, least: 4096, most: 16_384 },
+                            share_for_all_wavelets: 0.125,
+                            patience: 2,
+                        },
+                        passes: 1,
+                        refinements: &[16.0, 4.0, 1.0],
+                    },
+                    patience: 0,
+                },
+                hopeless: 1.4,
+                most_share: 0.95,
+                most_bits_for_subbands: 4,
+            }),
+            rms: lossy::RmsSearch { slack: 0.02, turns: 4 },
+        },
     };
 
     /// The smallest result, from a much wider search.
@@ -238,10 +258,28 @@ impl Effort {
             worth_trying: 1.6,
             sample: SampleSize::exactly(2048),
         }),
-        lossy_subbands: Some(LossySubbands {
-            most_bits: None,
-            saves_one_in: None,
-            searches_step: true,
-        }),
+        lossy: lossy::Effort {
+            steps: None,
+            wavelets: Some(lossy::Wavelets {
+                packets: lossy::PacketEffort {
+                    analysis: lossy::Analysis {
+                        trees: lossy::TreeSearch {
+                            sample: SampleSize::exactly(1 << 17),
+                            share_for_all_wavelets: f64::INFINITY,
+                            patience: 4,
+                        },
+                        passes: 2,
+                        refinements: &[
+                            64.0, 32.0, 16.0, 8.0, 6.0, 4.0, 3.0, 2.0, 1.5, 1.0, 0.8, 0.6,
+                        ],
+                    },
+                    patience: 2,
+                },
+                hopeless: 2.5,
+                most_share: 1.0,
+                most_bits_for_subbands: 64,
+            }),
+            rms: lossy::RmsSearch { slack: 0.001, turns: 10 },
+        },
     };
 }

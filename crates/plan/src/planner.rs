@@ -79,7 +79,9 @@ impl Planner {
         );
         self.depth -= nesting;
         let (trial, start) = (trial?, out.len());
-        self.encode(chunk, settings, out)?;
+        if !trial.as_ref().is_some_and(|trial| trial.is_unrivalled) {
+            self.encode(chunk, settings, out)?;
+        }
         Ok(lossy::keep_smaller(trial, chunk, request, out, start))
     }
 

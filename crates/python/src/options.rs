@@ -16,6 +16,7 @@ impl Options {
     #[pyo3(signature = (
         *, level=None, codec=None, filter=None, zstd_level=None, time_price=None, chunk_shape=None,
         threads=None, abs_error=None, rel_error=None, map=None, lambda_=None, distortion=None,
+        rms_error=None, fill=None, keep=None, stable=None,
     ))]
     #[expect(clippy::too_many_arguments)]
     fn new(
@@ -31,6 +32,10 @@ impl Options {
         map: Option<&str>,
         lambda_: Option<f64>,
         distortion: Option<&str>,
+        rms_error: Option<f64>,
+        fill: Option<&Bound<PyAny>>,
+        keep: Option<&Bound<PyAny>>,
+        stable: Option<bool>,
     ) -> PyResult<Self> {
         let mut options = floatpress::Options::new()
             .level(parse(level)?.unwrap_or_default())
@@ -60,16 +65,23 @@ impl Options {
         let losses = [
             abs_error.map(Loss::abs_error),
             rel_error.map(Loss::rel_error),
+            rms_error.map(Loss::rms_error),
             map.map(Loss::map),
             lambda_.map(|lambda| Loss::lambda(lambda, distortion.unwrap_or_default())),
         ];
         let mut losses = losses.into_iter().flatten();
-        if let Some(loss) = losses.next() {
+        let (fill, keep) = (numbers(fill)?, numbers(keep)?);
+        if let Some(mut loss) = losses.next() {
+            loss = loss.and_then(|loss| fill.into_iter().try_fold(loss, Loss::fill));
+            loss = loss.and_then(|loss| keep.into_iter().try_fold(loss, Loss::keep));
+            if stable == Some(true) {
+                loss = loss.and_then(Loss::stable);
+            }
             options = options.loss(loss.map_err(exception)?);
         }
         if losses.next().is_some() {
             return Err(UsageError::new_err(
-                "give only one of abs_error, rel_error, map and lambda_",
+                "give only one of abs_error, rel_error, rms_error, map and lambda_",
             ));
         }
         options.validate().map_err(exception)?;
@@ -81,6 +93,15 @@ impl Options {
 pub(crate) fn thread_count(threads: Option<i64>) -> PyResult<usize> {
     usize::try_from(threads.unwrap_or(0))
         .map_err(|_| UsageError::new_err("threads cannot be negative"))
+}
+
+/// One number, or any number of them.
+fn numbers(given: Option<&Bound<PyAny>>) -> PyResult<Vec<f64>> {
+    match given.map(|given| (given, given.try_iter())) {
+        Some((_, Ok(items))) => items.map(|item| item?.extract()).collect(),
+        Some((given, Err(_))) => Ok(vec![given.extract()?]),
+        None => Ok(Vec::new()),
+    }
 }
 
 fn parse<T: FromStr<Err: Display>>(name: Option<&str>) -> PyResult<Option<T>> {

@@ -1,7 +1,7 @@
 #![doc = include_str!("../README.md")]
 
-pub mod cdf97;
 mod lifting;
+pub mod packets;
 pub mod runs;
 mod sample;
 mod transform;

@@ -17,6 +17,8 @@ fn the_loss_is_recorded_and_its_error_is_reported() {
     for (options, name, bound) in [
         ("--abs-error 1e-2", "abs:0.01", 0.01),
         ("--rel-error 0.01", "rel:0.01", 0.0091),
+        ("--rms-error 0.01", "rms:0.01", 0.1),
+        ("--abs-error 0.01 --fill -9999 --fill 1e20", "abs:0.01,fill:-9999,fill:1e20", 0.01),
         ("--map F16", "map:f16", 1.0 / 4096.0),
         ("--map unorm:8", "map:unorm:8", 0.5001 / 255.0),
         ("--map fixed:8", "map:fixed:8", 0.5 / 255.0),
@@ -62,4 +64,21 @@ fn a_loss_that_makes_no_sense_is_a_usage_error() {
         assert_fails(folder.run(&format!("compress {options} -o out")), 2, cause);
         assert_eq!(folder.names(), names);
     }
+}
+
+#[test]
+fn the_blank_of_fits_stays_blank_and_nothing_else_becomes_it() {
+    let cards =
+        [("SIMPLE", "T"), ("BITPIX", "16"), ("NAXIS", "1"), ("NAXIS1", "2880"), ("BLANK", "501")];
+    let header: String =
+        cards.map(|(key, value)| format!("{key:8}= {value:>20}{:50}", "")).concat();
+    let mut file = format!("{:2880}", header + "END").into_bytes();
+    file.extend(waves()[..2880].iter().flat_map(|value| ((1000.0 * value) as i16).to_be_bytes()));
+    let folder = Folder::new();
+    folder.write("f", &file);
+    folder.says("compress f --abs-error 5");
+    let restored = folder.succeeds("decompress f.fpress -o -");
+    let blanks = |file: &[u8]| Vec::from_iter(file.chunks(2).map(|x| x == 501i16.to_be_bytes()));
+    assert!(restored != file && blanks(&file).contains(&true));
+    assert_eq!(blanks(&restored), blanks(&file));
 }

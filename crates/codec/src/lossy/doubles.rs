@@ -3,6 +3,7 @@
 use crate::ElementType;
 use bytemuck::{cast_slice, cast_slice_mut};
 use floatpress_map::doubles;
+use floatpress_simd::{Simd, Vector, dispatch};
 use half::{bf16, f16};
 
 /// The values that pass through all stages at a time.
@@ -47,6 +48,30 @@ pub fn round_to(element: ElementType, values: &mut [f64]) {
         store(element, values, 0, cast_slice_mut(&mut elements));
         load(element, cast_slice(&elements), 0, values);
     }
+}
+
+/// Whether any value is NaN.
+pub fn has_nan(values: &[f64]) -> bool {
+    has_magnitude_in(values, [f64::INFINITY.to_bits() as i64 + 1, i64::MAX])
+}
+
+/// Whether any value is zero.
+pub fn has_zero(values: &[f64]) -> bool {
+    has_magnitude_in(values, [0, 0])
+}
+
+fn has_magnitude_in(values: &[f64], [least, most]: [i64; 2]) -> bool {
+    let (vectors, rest) = values.as_chunks::<4>();
+    let in_vectors = dispatch!(|simd| {
+        let mut found = simd.zero();
+        for vector in vectors {
+            let bits = simd.load(vector) & simd.splat(i64::MAX);
+            found = found
+                | bits.gt::<i64>(simd.splat(least - 1)).and_not(bits.gt::<i64>(simd.splat(most)));
+        }
+        !found.is_zero()
+    });
+    in_vectors || rest.iter().any(|value| (least..=most).contains(&(value.abs().to_bits() as i64)))
 }
 
 /// The first index and the length of each tile.

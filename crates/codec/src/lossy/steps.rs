@@ -4,15 +4,16 @@ use super::doubles::{self, TILE};
 use super::exceptions::{self, Exceptions};
 use super::integers::{Integers, Kind};
 use super::scratch::Scratch;
-use super::{form, subbands};
+use super::{form, range, subbands};
 use crate::nested::{Decode, Describe};
 use crate::wire::{Input, put_varint};
 use crate::{ChunkSpec, Encode, Error, Result, ids};
 use floatpress_map::Curve;
 use floatpress_simd::{Simd, Vector, update_doubles};
 
-/// The flag that announces subbands.
+/// The flags that announce subbands and a range.
 const SUBBANDS: u8 = 1;
+const RANGE: u8 = 8;
 
 /// Turns approximations into values, before they are rounded to their type.
 pub fn reconstruct(curve: Curve, step: f64, integers: &[f64], values: &mut [f64]) {
@@ -25,6 +26,8 @@ pub fn reconstruct(curve: Curve, step: f64, integers: &[f64], values: &mut [f64]
 pub struct Recipe<'a> {
     /// The scale on which the steps are even.
     pub curve: Curve,
+    /// The values stay within these elements.
+    pub range: [f64; 2],
     /// What [`subbands::Subbands::write`] gave, if the steps correct an approximation.
     pub subbands: Option<&'a [u8]>,
     /// The size of a step.
@@ -51,7 +54,8 @@ impl Recipe<'_> {
         } else {
             out.push(form::LINEAR);
         }
-        out.push(self.exceptions.flags() | self.subbands.map_or(0, |_| SUBBANDS));
+        out.push(RANGE | self.exceptions.flags() | self.subbands.map_or(0, |_| SUBBANDS));
+        range::write(self.range, spec.element, out);
         out.extend_from_slice(self.subbands.unwrap_or_default());
         out.extend(self.step.to_le_bytes());
         self.kind.narrow(scratch.work.get(spec.count()), &mut scratch.integers);
@@ -62,6 +66,7 @@ impl Recipe<'_> {
 
 pub(super) struct Body<'a> {
     curve: Curve,
+    range: Option<[f64; 2]>,
     subbands: Option<subbands::Stored<'a>>,
     step: f64,
     integers: Integers<'a>,
@@ -75,11 +80,12 @@ impl<'a> Body<'a> {
             _ => Curve::Logarithmic(input.count(Curve::TOP_EXPONENT)?),
         };
         let flags = input.byte()?;
-        if flags & !(SUBBANDS | exceptions::FILL | exceptions::RUNS) != 0 {
+        if flags & !(SUBBANDS | RANGE | exceptions::FILL | exceptions::RUNS) != 0 {
             return Err(Error::unsupported("a feature of a lossy chunk"));
         }
         Ok(Self {
             curve,
+            range: (flags & RANGE != 0).then(|| range::read(input, spec.element)).transpose()?,
             subbands: (flags & SUBBANDS != 0)
                 .then(|| subbands::Stored::read(input, spec))
                 .transpose()?,
@@ -110,6 +116,9 @@ impl<'a> Body<'a> {
             let integers = &mut integers[..len];
             doubles::load(self.integers.kind.element(), bytes, first, integers);
             reconstruct(self.curve, self.step, integers, values);
+            if let Some(range) = self.range {
+                range::clamp(values, range);
+            }
             doubles::store(spec.element, values, first, out);
             self.exceptions.restore_fill(integers, &mut out[first * spec.element.size()..]);
         }

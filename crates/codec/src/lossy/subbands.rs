@@ -9,13 +9,18 @@ use crate::{ChunkSpec, ElementType, Encode, Error, Result, boxes};
 use floatpress_container::Region;
 use floatpress_map::doubles::range;
 use floatpress_simd::{Simd, Vector, update_doubles};
-use floatpress_wavelet::cdf97::{Lines, smooth_len};
+use floatpress_wavelet::packets::{self, Band, Lines, WAVELETS};
 
 /// The most values in a chunk with subbands, which take 1 GiB as `f64`.
 pub const MOST_VALUES: usize = 1 << 27;
 
 /// A block that is 2 to this power long holds any axis whole.
 pub const WHOLE_AXIS: u32 = 27;
+
+/// The length of the smooth part of a line after so many levels.
+fn smooth_len(len: usize, levels: u32) -> usize {
+    len.div_ceil(1 << levels)
+}
 
 /// How one axis is transformed.
 #[derive(Clone, Copy)]
@@ -93,7 +98,8 @@ impl Subbands {
     /// the steps, a table for each axis, and the lines that are being lifted.
     fn scratch_bytes(&self, groups: usize, integers: ElementType) -> usize {
         let tables = if groups > 1 { self.axes.iter().map(|axis| axis.len).sum() } else { 0 };
-        let lifted = (0..self.axes.len()).map(|axis| self.lines(axis).scratch_values(self.count()));
+        let lifted = (0..self.axes.len()).filter(|&axis| self.axes[axis].levels > 0);
+        let lifted = lifted.map(|axis| self.lines(axis).scratch_values::<f64>(self.count()));
         let doubles = self.count() + groups + tables + lifted.max().unwrap_or(0);
         doubles.saturating_mul(8).saturating_add(self.count() * integers.size())
     }
@@ -101,7 +107,21 @@ impl Subbands {
     /// The lines along one axis.
     pub fn lines(&self, axis: usize) -> Lines {
         let stride = self.axes[axis + 1..].iter().map(|axis| axis.len).product();
-        Lines { len: self.axes[axis].len, stride, levels: self.axes[axis].levels }
+        Lines { len: self.axes[axis].len, stride }
+    }
+
+    /// Runs the 9/7 wavelet along one axis, forward or back.
+    pub fn transform(
+        &self,
+        axis: usize,
+        values: &mut [f64],
+        forward: bool,
+        scratch: &mut packets::Scratch,
+    ) {
+        let Axis { len, levels, .. } = self.axes[axis];
+        let splits: Vec<Band> =
+            (0..levels).map(|level| Band::whole(smooth_len(len, level))).collect();
+        self.lines(axis).transform(values, &WAVELETS[0], &splits, forward, scratch);
     }
 
     /// For each axis, what `entry` makes of each coefficient's level and of its group's share in
@@ -135,7 +155,7 @@ impl Subbands {
         let values = scratch.work.take(self.count());
         self.scale(values, |step| step);
         (0..self.axes.len())
-            .for_each(|axis| self.lines(axis).transform(values, false, &mut scratch.lifting));
+            .for_each(|axis| self.transform(axis, values, false, &mut scratch.lifting));
     }
 
     /// Appends the whole numbers in `scratch.work`, which are zero outside the corner `kept`, and

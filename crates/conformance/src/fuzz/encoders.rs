@@ -1,7 +1,7 @@
 //! Round trips through the library.
 
 use super::on_every_tier;
-use crate::case::{Case, Setting, form};
+use crate::case::{Case, LOSSES, Setting, form};
 use crate::reference::{self, Element, numbers};
 use floatpress::Decoder;
 
@@ -22,8 +22,10 @@ pub fn files(input: &[u8]) {
 /// No element moves by more than its bound, or by more than the encoder reports.
 pub fn lossy(input: &[u8]) {
     let case = Case::from_bytes(input);
-    let (kind, form) =
-        ((case.get(Setting::Loss) % 13).max(1), case.get(Setting::Form) & form::STREAM);
+    let (kind, form) = (
+        case.get(Setting::Loss) | u8::from(case.get(Setting::Loss).is_multiple_of(LOSSES)),
+        case.get(Setting::Form) & form::STREAM,
+    );
     let case = case.with(Setting::Loss, kind).with(Setting::Form, form);
     let Some((decoded, reported)) = check(&case) else { return };
     if !case.get(Setting::TypeName).is_multiple_of(8)
@@ -48,7 +50,7 @@ pub fn lossy(input: &[u8]) {
                 element.integer(before).abs_diff(element.integer(after)) as f64,
             )
         };
-        let bound = match kind {
+        let bound = match kind % LOSSES {
             1 => case.strength(),
             2 => case.strength() * x.abs(),
             _ => f64::INFINITY,

@@ -2,18 +2,17 @@
 
 use super::element::power_of_two;
 use super::input::{Input, elements, numbers, signed, unfold};
-use super::{Chunk, Decoder, Element};
+use super::{Chunk, Decoder, Element, adaptive, packets};
 
 pub fn decode(decoder: &mut Decoder, input: &mut Input, chunk: Chunk) -> Vec<u8> {
     let (form, element) = (input.byte(), chunk.element);
-    assert!(form < 2 || element.is_float());
+    assert!(!(2..=4).contains(&form) || element.is_float());
     decoder.reach(format!("lossy form {form}"));
     let values = match form {
         0 => steps(decoder, input, chunk, None),
         1 => {
-            let base = input.count();
-            assert!(base <= 2046);
-            steps(decoder, input, chunk, Some(base as i32))
+            let base = base(input);
+            steps(decoder, input, chunk, Some(base))
         }
         2 => from_box(decoder, input, chunk),
         3 => {
@@ -24,9 +23,45 @@ pub fn decode(decoder: &mut Decoder, input: &mut Input, chunk: Chunk) -> Vec<u8>
                 .collect()
         }
         4 => from_float_map(decoder, input, chunk),
+        5 => {
+            let flags = input.byte();
+            assert!(flags < 6, "reserved flags");
+            decoder.reach_if(flags & 1 != 0, "logarithmic packets");
+            let base = (flags & 1 != 0).then(|| base(input));
+            let range = range(input, element);
+            let ys = packets::places(decoder, input, chunk, flags);
+            ys.into_iter().map(|y| store(element, y, base, range)).collect()
+        }
+        6 => masked(decoder, input, chunk),
         _ => panic!("lossy form {form} is reserved"),
     };
     elements(values, element.size())
+}
+
+fn base(input: &mut Input) -> i32 {
+    input.count().try_into().ok().filter(|&base| base <= 2046).expect("the base is too large")
+}
+
+fn range(input: &mut Input, element: Element) -> [f64; 2] {
+    let value =
+        |bits| if element.is_float() { element.value(bits) } else { element.integer(bits) as f64 };
+    [(); 2].map(|()| value(input.fixed(element.size())))
+}
+
+fn store(element: Element, y: f64, base: Option<i32>, [least, greatest]: [f64; 2]) -> u64 {
+    let value = base.map_or(y, |base| exponential(y, base));
+    let value = if value < least { least } else { value };
+    element.store(if value > greatest { greatest } else { value })
+}
+
+fn masked(decoder: &mut Decoder, input: &mut Input, chunk: Chunk) -> Vec<u64> {
+    let mask = adaptive::mask(decoder, input, chunk.shape);
+    let places: Vec<usize> = (0..mask.len()).filter(|&at| mask[at]).collect();
+    let kept = decoder.side_array(input, chunk.element, places.len());
+    assert_ne!(input.0[0], 6, "two masks");
+    let mut values = numbers(&decode(decoder, input, chunk), chunk.element.size());
+    places.into_iter().zip(kept).for_each(|(at, value)| values[at] = value);
+    values
 }
 
 /// The width in bytes, and the integers.
@@ -52,13 +87,14 @@ fn float(input: &mut Input) -> f64 {
 
 fn steps(decoder: &mut Decoder, input: &mut Input, chunk: Chunk, base: Option<i32>) -> Vec<u64> {
     let (flags, element) = (input.byte(), chunk.element);
-    assert!(flags < 8, "reserved flags");
+    assert!(flags < 16, "reserved flags");
+    decoder.reach_if(flags & 8 != 0, "lossy range");
+    let range = if flags & 8 != 0 { range(input, element) } else { [f64::NAN; 2] };
     let a = if flags & 1 != 0 { subbands(decoder, input, chunk) } else { vec![0.0; chunk.count()] };
     let step = float(input);
     let q = as_floats(decoder, input, chunk.shape);
     let ys = a.iter().zip(&q).map(|(a, q)| a + q * step);
-    let mut values: Vec<u64> =
-        ys.map(|y| element.store(base.map_or(y, |base| exponential(y, base)))).collect();
+    let mut values: Vec<u64> = ys.map(|y| store(element, y, base, range)).collect();
     if flags & 2 != 0 {
         decoder.reach("lossy fill value");
         let (mark, fill) = (input.signed() as f64, input.fixed(element.size()));

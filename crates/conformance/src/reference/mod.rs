@@ -3,6 +3,7 @@
 //! It shares no code with the library but lz4, zstd and XXH3. It panics on anything that the
 //! specification forbids, and notes each stage that it meets.
 
+mod adaptive;
 mod bwt;
 mod bwt_model;
 mod classic;
@@ -13,6 +14,7 @@ mod input;
 mod lanes;
 mod lossy;
 mod native;
+mod packets;
 mod payload;
 mod places;
 mod rans;

@@ -74,8 +74,16 @@ fn edges(random: &mut Rng, side: usize) -> Vec<f64> {
 
 pub fn cases() -> Vec<Case> {
     let random = &mut Rng::with_seed(1);
-    [every_type(random), native(random), classic(random), wavelets(random), lossy(random), forms()]
-        .concat()
+    [
+        every_type(random),
+        native(random),
+        classic(random),
+        wavelets(random),
+        lossy(random),
+        packets(random),
+        forms(),
+    ]
+    .concat()
 }
 
 fn every_type(random: &mut Rng) -> Vec<Case> {
@@ -230,6 +238,30 @@ fn lossy(random: &mut Rng) -> Vec<Case> {
         cases.extend([1, 3].map(|kind| smooth.clone().lose(kind, -18).level(Level::Max)));
     }
     cases
+}
+
+fn packets(random: &mut Rng) -> Vec<Case> {
+    let land = |at: usize| hills(at % 1440 + 77, 40) > 0.6;
+    let mut ring = ringing(random.fork());
+    let mut noise = random.fork();
+    let mut drifts = [(); 3].map(|()| ringing(random.fork()));
+    // Repeated means leave only the lowest frequencies, which the longest wavelet suits.
+    let mut haze: Vec<f64> = (0..3100).map(|_| random.f64()).collect();
+    (0..30).for_each(|_| haze = haze.windows(3).map(|x| (x[0] + x[1] + x[2]) / 3.0).collect());
+    let mut stars =
+        |at: usize| if at % 900 < 300 && at % 60 < 20 { 3.0 * noise.f64().powi(4) } else { 0.0 };
+    let arrays = [
+        array(F32, &[3, 36, 40], |at| if land(at) { 1e20 } else { 3.0 + hills(at, 40) }),
+        array(F64, &[3000], |at| 9.0 + ring(at)),
+        array(F32, &[3000], |at| 20.0 * haze[at]),
+        array(F32, &[700, 3], |at| 4.0 + drifts[at % 3](at)),
+        array(F32, &[60, 60], |at| 9.0 + 5.0 * hills(at, 60) + stars(at)),
+    ];
+    let losses = [(1, -8), (1, -15), (2, -15), (13, -12)];
+    let with_losses = |array: &Case| {
+        losses.map(|(kind, strength)| array.clone().lose(kind, strength).level(Level::Max))
+    };
+    arrays.iter().flat_map(with_losses).collect()
 }
 
 fn forms() -> Vec<Case> {

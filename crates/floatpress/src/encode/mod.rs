@@ -268,7 +268,7 @@ fn scan(
 
 fn find_bounding_boxes(parts: &mut [Part], mut source: Source) -> Result<()> {
     let (pool, mut converted) = (Pool::default(), Vec::new());
-    for Part { section, loss, bounding_box, .. } in parts {
+    for Part { section, loss, fills, bounding_box, .. } in parts {
         let (len, step) = (section.source_bytes(), BOUNDED_AT_ONCE * section.source_size() as u64);
         for done in (0..len).step_by(step as usize) {
             let bytes = source.take(step.min(len - done), &pool)?;
@@ -276,7 +276,7 @@ fn find_bounding_boxes(parts: &mut [Part], mut source: Source) -> Result<()> {
                 return Err(Error::Shape("the input ends early".into()));
             }
             if loss.is_some() {
-                bounding_box.include(section, elements(section, &bytes, &mut converted)?);
+                bounding_box.include(section, fills, elements(section, &bytes, &mut converted)?);
             }
         }
     }

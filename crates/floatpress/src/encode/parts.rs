@@ -4,7 +4,7 @@ use crate::{Codec, ElementType, Error, Loss, Options, Raw, Result, Section};
 use floatpress_container::{MAX_CHUNK_BYTES, MAX_SECTIONS};
 use floatpress_formats::{Field, Layout};
 use floatpress_plan::Effort;
-use floatpress_plan::lossy::BoundingBox;
+use floatpress_plan::lossy::{BoundingBox, Fill, thick_tiles};
 
 const SLAB_BYTES: u64 = 4 << 20;
 
@@ -24,13 +24,16 @@ pub(crate) struct Part {
     /// The fields of its records, which cover the last axis; or none.
     pub fields: Vec<Field>,
     pub loss: Option<Loss>,
+    /// Those that its file declares, and those of its loss.
+    pub fills: Vec<Fill>,
     pub bounding_box: BoundingBox,
     pub is_inline: bool,
 }
 
 impl Part {
     fn new(section: Section, fields: Vec<Field>) -> Self {
-        Self { section, fields, loss: None, bounding_box: Default::default(), is_inline: false }
+        let (fills, bounding_box) = Default::default();
+        Self { section, fields, loss: None, fills, bounding_box, is_inline: false }
     }
 
     /// Plain bytes of this length, or up to the end of a stream.
@@ -112,7 +115,7 @@ impl<'a> Parts<'a> {
         Ok(layout.notice.or(surplus))
     }
 
-    fn add_array(&mut self, Raw { mut section, mut fields, .. }: Raw) -> Result<()> {
+    fn add_array(&mut self, Raw { mut section, mut fields, fills, .. }: Raw) -> Result<()> {
         let last_axis = section.shape.last().copied().unwrap_or(1);
         let bytes = |field: &Field| field.count.saturating_mul(field.element.size() as u64);
         let width = fields.iter().map(bytes).fold(0, u64::saturating_add);
@@ -124,13 +127,23 @@ impl<'a> Parts<'a> {
         if !item_fits {
             fields.clear();
         }
+        let slabs = slabs(&section, section.item_axis && item_fits);
         section.chunk_shape = match &self.options.chunk_shape {
             Some(tile) if tile.len() <= section.shape.len() => tiles(&section, tile),
-            _ => slabs(&section, section.item_axis && item_fits),
+            _ if self.wants_thick_chunks(&section) => {
+                thick_tiles(&section, slabs, self.options.settings())
+            }
+            _ => slabs,
         };
         section.validate()?;
-        self.list.push(Part::new(section, fields));
+        let fills =
+            fills.iter().map(|bits| Fill::of(section.element, &bits.to_le_bytes())).collect();
+        self.list.push(Part { fills, ..Part::new(section, fields) });
         Ok(())
+    }
+
+    fn wants_thick_chunks(&self, section: &Section) -> bool {
+        self.options.loss.is_some_and(|loss| loss.wants_thick_chunks() && loss.applies_to(section))
     }
 
     /// Checks the options against the arrays, and settles what is lossy and what is inline.
@@ -154,6 +167,7 @@ impl<'a> Parts<'a> {
         for part in &mut self.list {
             let section = &mut part.section;
             part.loss = self.options.loss.filter(|loss| loss.applies_to(section));
+            part.fills.extend(part.loss.iter().flat_map(Loss::fills));
             section.loss = part.loss.map(|loss| loss.to_record()).unwrap_or_default();
             let longest = match section.plain_bytes {
                 true if array_count > 0 => LONGEST_INLINE_GAP,
@@ -205,7 +219,8 @@ impl Options {
         let mut parts = Parts::new(self)?;
         parts.add_array(array.clone())?;
         let section = &parts.finish()?[0].section;
-        let (axes, names) = (section.shape.len(), section.name.len() + section.type_name.len());
+        let axes = section.shape.len();
+        let names = section.name.len() + section.type_name.len() + section.loss.len();
         Ok(crate::size_bound(
             section.source_bytes(),
             1,

@@ -1,7 +1,7 @@
 //! Hands one chunk of a section, in the source's form, to the planner.
 
 use super::parts::Part;
-use crate::{Candidate, LossReport, Options, Region, Result, Section, boxes};
+use crate::{Candidate, Loss, LossReport, Options, Region, Result, Section, boxes};
 use floatpress_codec::Chunk;
 use floatpress_codec::fields::Field;
 use floatpress_codec::source::{self, elements};
@@ -30,8 +30,8 @@ impl PayloadEncoder {
         out.clear();
         let (settings, mut report) = (&options.settings(), None);
         if let Some(loss) = part.loss {
-            let request =
-                Request { mode: loss.0, section, region, bounding_box: &part.bounding_box };
+            let (Loss { mode, is_stable, .. }, Part { fills, bounding_box, .. }) = (loss, part);
+            let request = Request { mode, fills, is_stable, section, region, bounding_box };
             report = Some(self.planner.encode_lossy(chunk, request, settings, out)?);
         } else if part.fields.is_empty() {
             self.planner.encode(chunk, settings, out)?;

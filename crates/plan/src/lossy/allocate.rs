@@ -3,17 +3,19 @@
 //! The wavelet is nearly orthonormal, so a block's D and R follow from its own coefficients, and
 //! blocks decide alone. Coefficients that are wider than a block form groups of their own.
 
-use super::bounded::{self, has_long_integers, round_long_integers};
-use super::quantizer::{Quantizer, Tolerance};
+use super::kept::{Kept, Scrutiny};
+use super::quantizer::Quantizer;
 use super::report::BlockBits;
+use super::request::Fill;
 use super::subbands::{analyze, round_steps};
+use super::tolerance::Tolerance;
 use super::trial::{Scratch, Trial};
+use super::{long_integers, sample};
 use crate::nested::Inner;
 use floatpress_codec::lossy::subbands::{
     Axis, MOST_VALUES, Subbands, for_each_row, step_code, step_of,
 };
 use floatpress_codec::{Chunk, Error, Result};
-use floatpress_container::Section;
 use floatpress_estimate::lagrange::{Allocator, Candidate};
 use floatpress_map::Curve;
 use floatpress_simd::doubles::magnitude;
@@ -44,7 +46,7 @@ pub(super) fn encode(
     inner: &mut Inner,
     scratch: &mut Scratch,
     chunk: Chunk,
-    section: &Section,
+    fills: &[Fill],
     lambda: f64,
     distortion: Metric,
 ) -> Result<Option<Trial>> {
@@ -56,12 +58,16 @@ pub(super) fn encode(
     .min(1e300);
     if nominal < 1e-300 || chunk.spec.shape.is_empty() {
         return Ok(None);
-    } else if has_long_integers(chunk) {
-        return round_long_integers(inner, chunk, nominal / 2.0).map(Some);
+    }
+    let scrutiny = Scrutiny { absolute: nominal / 2.0, relative: 0.0, takes_rare: true };
+    let Some(kept) = &Kept::survey(chunk, fills, scrutiny) else { return Ok(None) };
+    if long_integers::occur(chunk, kept) {
+        return long_integers::round(inner, chunk, kept, nominal / 2.0).map(Some);
     } else if chunk.spec.count() > MOST_VALUES {
         return Err(Error::usage("lambda needs chunks of at most 2^27 values"));
     }
-    let mut subbands = analyze(scratch, chunk, Curve::Linear, nominal, typical_step(chunk));
+    let mut subbands =
+        analyze(scratch, chunk, kept, Curve::Linear, nominal, typical_step(chunk, kept));
     shape_blocks(&mut subbands.axes, chunk.spec.channels() > 1);
     let coefficients = scratch.coefficients.get(subbands.count());
     let weights = match distortion {
@@ -101,8 +107,7 @@ pub(super) fn encode(
     );
 
     // Nothing is corrected; only what the subbands left out, or cannot reach, is an exception.
-    let tolerance =
-        Tolerance { absolute: nominal * 1e6, relative: 0.0, ends: bounded::ends(section) };
+    let tolerance = Tolerance { absolute: nominal * 1e6, relative: 0.0, kept };
     let quantizer =
         Quantizer { curve: Curve::Linear, step: (nominal * 1e30).min(f64::MAX), tolerance };
     let mut trial = quantizer.encode_behind(&subbands, inner, scratch, chunk)?;
@@ -111,9 +116,8 @@ pub(super) fn encode(
 }
 
 /// A step to choose axes by. It does not depend on λ, so that neither do the blocks.
-fn typical_step(chunk: Chunk) -> f64 {
-    let mut values = bounded::sample(chunk);
-    values.retain(|value| value.is_finite());
+fn typical_step(chunk: Chunk, kept: &Kept) -> f64 {
+    let mut values = sample::values(chunk, kept);
     values.sort_by(f64::total_cmp);
     values.dedup();
     let at = |eighths: usize| values.get(values.len() * eighths / 8).copied().unwrap_or_default();

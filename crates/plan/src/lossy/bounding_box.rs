@@ -1,10 +1,12 @@
 //! The box that fixed point spans.
 
-use floatpress_codec::ChunkSpec;
+use super::kept::Kept;
+use super::request::Fill;
 use floatpress_codec::lossy::doubles::{self, TILE};
+use floatpress_codec::{Chunk, ChunkSpec};
 use floatpress_container::{Region, Section};
 
-/// The least and the greatest finite value of each channel of a section.
+/// The least and the greatest finite value of each channel of a section, without its fill values.
 #[derive(Default)]
 pub struct BoundingBox {
     ends: Vec<[f64; 2]>,
@@ -13,12 +15,14 @@ pub struct BoundingBox {
 
 impl BoundingBox {
     /// Takes in the section's next elements: little-endian, in C order, at any alignment.
-    pub fn include(&mut self, section: &Section, elements: &[u8]) {
+    pub fn include(&mut self, section: &Section, fills: &[Fill], elements: &[u8]) {
         let shape: Vec<usize> = section.shape.iter().map(|&len| len as usize).collect();
         let (element, mut values) = (section.element, [0.0; TILE]);
         self.ends.resize(ChunkSpec { element, shape: &shape }.channels(), [f64::MAX, f64::MIN]);
+        let (kept, chunk) =
+            (Kept::declared(element, fills), Chunk::array(elements, element, &shape));
         for (first, len) in doubles::tiles(elements.len() / element.size()) {
-            doubles::load(element, elements, first, &mut values[..len]);
+            kept.load(chunk, first, &mut values[..len]);
             let channels = self.ends.len();
             for (at, [least, most]) in self.ends.iter_mut().enumerate() {
                 let own = values[..len].iter().skip((at + channels - self.next_channel) % channels);

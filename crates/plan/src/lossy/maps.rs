@@ -1,12 +1,13 @@
 //! Takes a chunk through a lossy map, and refuses values outside its domain.
 
+use super::kept::{Kept, Scrutiny};
 use super::report::tally;
 use super::request::Request;
 use super::trial::{Scratch, Trial};
-use bytemuck::{cast_slice, cast_slice_mut};
-use floatpress_codec::lossy::LossyMap;
+use bytemuck::cast_slice_mut;
 use floatpress_codec::lossy::doubles::{self, TILE};
 use floatpress_codec::lossy::maps::Recipe;
+use floatpress_codec::lossy::{LossyMap, masked};
 use floatpress_codec::{Chunk, Encode, Error, Result};
 use floatpress_container::{ElementType, Section};
 
@@ -17,22 +18,48 @@ pub(super) fn encode(
     request: Request,
     named: LossyMap,
 ) -> Result<Trial> {
-    let (element, mut trial) = (chunk.spec.element, Trial::default());
-    let map = Recipe::new(named, element, &request.bounding_box.of_chunk(request.region))?;
+    let (element, size, mut trial) =
+        (chunk.spec.element, chunk.spec.element.size(), Trial::default());
+    let ends = request.bounding_box.of_chunk(request.region);
+    let map = Recipe::new(named, element, &ends)?;
+    // A lone value that is far from the rest may be outside the domain, which the caller must hear.
+    let scrutiny = Scrutiny { absolute: 0.0, relative: 0.0, takes_rare: false };
+    let kept = Kept::survey(chunk, request.fills, scrutiny)
+        .unwrap_or_else(|| Kept::declared(element, request.fills));
+    let mut mask = vec![0; if kept.has_fills() { chunk.spec.count() } else { 0 }];
+    // In each channel, the last value that was mapped stands in for those that are kept.
+    let mut stand_ins: Vec<f64> = ends.iter().map(|[least, _]| *least).collect();
+    stand_ins.resize(ends.len().max(1), 0.0);
+
     let tile = map.tile();
     let codes = scratch.codec.integers.take::<u8>(chunk.spec.count() * map.code_size());
-    let (mut values, mut back, mut decoded) = ([0.0; TILE], [0.0; TILE], [0u64; TILE]);
-    for (elements, codes) in
-        chunk.data.chunks(tile * element.size()).zip(codes.chunks_mut(tile * map.code_size()))
-    {
-        let len = elements.len() / element.size();
+    let (mut values, mut back, mut bytes) = ([0.0; TILE], [0.0; TILE], [0u64; TILE]);
+    let tiles = chunk.data.chunks(tile * size).zip(codes.chunks_mut(tile * map.code_size()));
+    for (number, (mut elements, codes)) in tiles.enumerate() {
+        let len = elements.len() / size;
         let (values, back) = (&mut values[..len], &mut back[..len]);
+        let bytes = &mut cast_slice_mut(&mut bytes)[..len * size];
+        let mask = mask.get_mut(number * tile..).unwrap_or_default();
         doubles::load(element, elements, 0, values);
+        if kept.has_fills() {
+            let channels = (0..stand_ins.len()).cycle();
+            for ((value, bit), channel) in values.iter_mut().zip(&mut *mask).zip(channels) {
+                *bit = kept.keeps(*value).into();
+                *value = if *bit == 1 { stand_ins[channel] } else { *value };
+                stand_ins[channel] = *value;
+            }
+            doubles::store(element, values, 0, bytes);
+            elements = bytes;
+        }
         let outside = map.forward(elements, values, codes).or_else(|| {
-            map.inverse(codes, &mut cast_slice_mut(&mut decoded)[..elements.len()]);
-            doubles::load(element, cast_slice(&decoded), 0, back);
+            map.inverse(codes, bytes);
+            doubles::load(element, bytes, 0, back);
+            for (back, bit) in back.iter_mut().zip(mask) {
+                *bit |= u8::from(kept.avoids(*back));
+                *back = if *bit == 1 { f64::NAN } else { *back };
+            }
             tally(&mut trial.report, values, back);
-            let overflows = |&at: &usize| values[at].is_finite() && !back[at].is_finite();
+            let overflows = |&at: &usize| values[at].is_finite() && back[at].is_infinite();
             trial.report.max_error.is_infinite().then(|| (0..len).find(overflows))?
         });
         if let Some(at) = outside {
@@ -40,6 +67,7 @@ pub(super) fn encode(
         }
     }
     map.write(chunk.spec, &mut scratch.codec, inner, &mut trial.payload)?;
+    masked::wrap(&mut trial.payload, chunk, &mut mask, inner)?;
     Ok(trial)
 }
 

@@ -6,24 +6,47 @@
 mod allocate;
 mod bounded;
 mod bounding_box;
+mod choice;
 mod exceptions;
+mod gaps;
+mod kept;
+mod long_integers;
 mod maps;
+mod packets;
 mod quantizer;
 mod report;
 mod request;
+mod rms;
+mod sample;
 mod subbands;
 mod texture;
+mod tiles;
+mod tolerance;
 mod trial;
 
 pub use bounding_box::BoundingBox;
+pub(crate) use choice::{Effort, Wavelets};
+pub(crate) use packets::{Analysis, Effort as PacketEffort, TreeSearch};
 pub use report::{BlockBits, LossReport};
-pub use request::{Mode, Request, is_complex};
+pub use request::{Fill, Mode, Request, is_complex};
+pub(crate) use rms::Search as RmsSearch;
+pub use tiles::thick_tiles;
 pub(crate) use trial::Scratch;
 
 use crate::nested::Inner;
-use floatpress_codec::{Chunk, Result};
+use choice::Goal;
+use floatpress_codec::{Chunk, Encode, Result, Role};
 use floatpress_texture::Format;
+use kept::{Kept, Scrutiny};
+use sample::Mosaic;
 use trial::Trial;
+
+/// Both parts of a complex number may err at once, so each gets this share of a bound. It is under
+/// the root of a half by more than rounding can undo.
+const SHARE_OF_A_PART: f64 = 0.7;
+
+/// A chunk is not also coded exactly if a sample puts that at so many times the lossy size.
+const HOPELESS_EXACT: f64 = 1.5;
 
 /// The chunk's payload under the request, unless that can lose nothing.
 pub(crate) fn attempt(
@@ -33,22 +56,62 @@ pub(crate) fn attempt(
     request: Request,
 ) -> Result<Option<Trial>> {
     match (request.mode, Format::from_name(chunk.type_name)) {
-        _ if chunk.data.is_empty() => Ok(None),
-        (Mode::Absolute(bound), _) => {
-            bounded::absolute(inner, scratch, chunk, request.section, bound)
-        }
-        (Mode::Relative(bound), _) => bounded::relative(inner, scratch, chunk, bound),
-        (Mode::Map(map), _) => maps::encode(inner, scratch, chunk, request, map).map(Some),
+        _ if chunk.data.is_empty() => return Ok(None),
         (Mode::Lambda(lambda, metric), Some(format)) => {
-            texture::encode(inner, chunk, format, lambda, metric)
+            return texture::encode(inner, chunk, format, lambda, metric);
         }
-        (Mode::Lambda(lambda, metric), None) => {
-            allocate::encode(inner, scratch, chunk, request.section, lambda, metric)
-        }
+        _ => {}
     }
+    let mosaic = Mosaic::of(chunk);
+    let mut trial = numbers(inner, scratch, chunk, mosaic.as_ref(), request)?;
+    if let (Some(trial), Some(mosaic)) = (&mut trial, mosaic) {
+        let exact = mosaic.estimate(chunk, |part| {
+            let mut payload = Vec::new();
+            inner.encode(part, Role::Values, &mut payload).map(|()| payload.len())
+        })?;
+        trial.is_unrivalled = exact > HOPELESS_EXACT * trial.payload.len() as f64;
+    }
+    Ok(trial)
 }
 
-/// Replaces the lossless payload, which is in `out` from `start` on, if the trial's is smaller.
+fn numbers(
+    inner: &mut Inner,
+    scratch: &mut Scratch,
+    chunk: Chunk,
+    mosaic: Option<&Mosaic>,
+    request: Request,
+) -> Result<Option<Trial>> {
+    let Request { mode, fills, is_stable, .. } = request;
+    let (bound, relative) = match mode {
+        Mode::Map(map) => return maps::encode(inner, scratch, chunk, request, map).map(Some),
+        Mode::Lambda(lambda, metric) => {
+            return allocate::encode(inner, scratch, chunk, fills, lambda, metric);
+        }
+        Mode::Absolute(bound) | Mode::Rms(bound) => (bound, 0.0),
+        Mode::Relative(bound) => (0.0, bound),
+    };
+    let scrutiny = Scrutiny { absolute: bound, relative, takes_rare: true };
+    let Some(mut kept) = Kept::survey(chunk, fills, scrutiny) else { return Ok(None) };
+    if long_integers::occur(chunk, &kept) {
+        return long_integers::round(inner, chunk, &kept, bound).map(Some);
+    }
+    let bound = bound * if is_complex(&request.section.type_name) { SHARE_OF_A_PART } else { 1.0 };
+    // A bound on each error is one on their rms too, and rewrites cannot wear it down.
+    let is_rms = matches!(mode, Mode::Rms(_)) && !is_stable;
+    let budget = is_rms.then(|| rms::Budget::new(chunk, &kept, bound)).flatten();
+    kept.zeros |= budget.is_none();
+    let quantizer = match budget {
+        Some(budget) => rms::even_steps(&kept, budget),
+        None if relative > 0.0 => bounded::relative(chunk, &kept, relative, is_stable),
+        None if chunk.spec.element.is_float() => bounded::absolute(chunk, &kept, bound, is_stable),
+        None if bound < 1.0 => return Ok(None),
+        None => bounded::absolute(chunk, &kept, (bound as u64) as f64 + 0.5, is_stable),
+    };
+    choice::encode(inner, scratch, chunk, mosaic, Goal { quantizer, budget, is_stable })
+}
+
+/// Replaces the lossless payload, which is in `out` from `start` on unless the trial is unrivalled,
+/// if the trial's is smaller.
 pub(crate) fn keep_smaller(
     trial: Option<Trial>,
     chunk: Chunk,
@@ -63,8 +126,8 @@ pub(crate) fn keep_smaller(
         values = values / format.block_bytes() as u64 * texture::BLOCK_VALUES;
     }
     let mut report = LossReport::default();
-    if let Some(Trial { payload, report: lossy }) = trial {
-        if payload.len() < out.len() - start {
+    if let Some(Trial { payload, report: lossy, is_unrivalled }) = trial {
+        if is_unrivalled || payload.len() < out.len() - start {
             out.truncate(start);
             out.extend(payload);
             report = lossy;

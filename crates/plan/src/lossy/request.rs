@@ -2,8 +2,8 @@
 
 use super::bounding_box::BoundingBox;
 use floatpress_codec::Chunk;
-use floatpress_codec::lossy::LossyMap;
-use floatpress_container::{Region, Section};
+use floatpress_codec::lossy::{LossyMap, doubles};
+use floatpress_container::{ElementType, Region, Section};
 use floatpress_texture::Format;
 use floatpress_texture::rdo::Metric;
 
@@ -14,10 +14,30 @@ pub enum Mode {
     Absolute(f64),
     /// No float changes by more than this share of its magnitude.
     Relative(f64),
+    /// The root of the mean squared error of the valid values is at most this.
+    Rms(f64),
     /// Every float goes through this map.
     Map(LossyMap),
     /// Each block has the least D + λR, for this λ and this kind of D.
     Lambda(f64, Metric),
+}
+
+/// A value that comes back exactly.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Fill {
+    /// In an array of floats, the nearest element counts.
+    pub value: f64,
+    /// Whether no other value may become it.
+    pub is_avoided: bool,
+}
+
+impl Fill {
+    /// The element at the start of `bytes`, which no other value may become.
+    pub fn of(element: ElementType, bytes: &[u8]) -> Self {
+        let mut value = [0.0];
+        doubles::load(element, bytes, 0, &mut value);
+        Self { value: value[0], is_avoided: true }
+    }
 }
 
 /// A loss that applies to a section, and the place of one chunk in it.
@@ -25,6 +45,10 @@ pub enum Mode {
 pub struct Request<'a> {
     /// What may be lost.
     pub mode: Mode,
+    /// What comes back exactly.
+    pub fills: &'a [Fill],
+    /// Whether the bound must still hold once the decoded chunk has been coded again.
+    pub is_stable: bool,
     /// The chunk's section.
     pub section: &'a Section,
     /// The chunk's place in it.

@@ -1,16 +1,16 @@
 //! Chooses the axes that the 9/7 wavelet runs along, and quantizes its coefficients.
 
+use super::gaps;
+use super::kept::Kept;
+use super::packets::DEAD_ZONE;
 use super::trial::Scratch;
-use floatpress_codec::lossy::doubles::{self, LARGEST_WHOLE};
+use floatpress_codec::lossy::doubles::LARGEST_WHOLE;
 use floatpress_codec::lossy::subbands::{Axis, Subbands, WHOLE_AXIS};
 use floatpress_codec::{Chunk, Encode, MOST_CHANNELS, Result};
 use floatpress_map::Curve;
 use floatpress_simd::doubles::{magnitude, under, update};
 use floatpress_simd::{Simd, Vector, dispatch, update_doubles};
-use floatpress_wavelet::cdf97::Lines;
-
-/// Under so many steps, a coefficient costs more bits than its error is worth.
-const DEAD_ZONE: f64 = 0.62;
+use floatpress_wavelet::packets::Lines;
 
 /// A value of more steps than this is a fill value: its coefficients would not stay whole.
 const MOST_STEPS: f64 = (1u64 << 34) as f64;
@@ -32,19 +32,17 @@ pub(super) fn round_steps<S: Simd>(simd: S, steps: S::V) -> S::V {
 pub(super) fn analyze(
     scratch: &mut Scratch,
     chunk: Chunk,
+    kept: &Kept,
     curve: Curve,
     step: f64,
     judged_at: f64,
 ) -> Subbands {
     let (spec, count) = (chunk.spec, chunk.spec.count());
     let values = scratch.coefficients.take(count);
-    doubles::load(spec.element, chunk.data, 0, values);
+    kept.load(chunk, 0, values);
     curve.forward(values);
     update_doubles!(values, [], |simd, value, []| under(simd, value, step * MOST_STEPS));
-    if values.iter().fold(false, |any, value| any | value.is_nan()) {
-        (0..spec.channels())
-            .for_each(|channel| bridge_gaps(&mut values[channel..], spec.channels()));
-    }
+    gaps::fill(values, spec);
 
     let axes = spec.shape.iter().map(|&len| Axis { len, levels: 0, block: WHOLE_AXIS }).collect();
     let mut subbands = Subbands { axes, steps: Vec::new() };
@@ -56,7 +54,7 @@ pub(super) fn analyze(
             spec.shape[axis].div_ceil(SHORTEST_SMOOTH).next_power_of_two().ilog2().max(1);
         let trial = scratch.codec.work.take(count);
         trial.copy_from_slice(scratch.coefficients.get(count));
-        subbands.lines(axis).transform(trial, true, &mut scratch.codec.lifting);
+        subbands.transform(axis, trial, true, &mut scratch.codec.lifting);
         let cost = rough_cost(trial, judged_at);
         if cost < least - least / AXIS_SAVES_ONE_IN {
             least = cost;
@@ -91,7 +89,7 @@ pub(super) fn encode(
 fn kept_shape(subbands: &Subbands, whole: &[f64]) -> Vec<usize> {
     let mut kept: Vec<usize> = (0..subbands.axes.len())
         .map(|axis| {
-            let Lines { len, stride, .. } = subbands.lines(axis);
+            let Lines { len, stride } = subbands.lines(axis);
             whole.chunks(len * stride).fold(1, |kept, slab| {
                 let last = slab[kept * stride..].iter().rposition(|&steps| steps != 0.0);
                 last.map_or(kept, |last| kept + last / stride + 1)
@@ -103,23 +101,6 @@ fn kept_shape(subbands: &Subbands, whole: &[f64]) -> Vec<usize> {
         *kept = axis.len.min(MOST_CHANNELS + 1).max(*kept);
     }
     kept
-}
-
-/// Replaces each run of NaN among every `stride`th value by a line between its neighbours.
-fn bridge_gaps(values: &mut [f64], stride: usize) {
-    let count = values.len().div_ceil(stride);
-    let mut start = 0;
-    while start < count {
-        let end = (start..count).find(|at| !values[at * stride].is_nan()).unwrap_or(count);
-        let (before, after) =
-            (start.checked_sub(1).map(|at| values[at * stride]), values.get(end * stride).copied());
-        let [from, to] = [before.or(after), after.or(before)].map(Option::unwrap_or_default);
-        for at in start..end {
-            values[at * stride] =
-                from + (to - from) * ((at + 1 - start) as f64 / (end + 1 - start) as f64);
-        }
-        start = end + 1;
-    }
 }
 
 /// A figure that grows as the bits of `coefficients` do: the sum of log(1 + 4 (c / step)²).

@@ -34,5 +34,5 @@ pub(super) fn encode(
         )],
         ..LossReport::default()
     };
-    Ok(Some(Trial { payload, report }))
+    Ok(Some(Trial::new(payload, report)))
 }

@@ -15,4 +15,12 @@ pub(crate) struct Scratch {
 pub(crate) struct Trial {
     pub payload: Vec<u8>,
     pub report: LossReport,
+    /// Whether a sample has shown that the exact chunk would be larger.
+    pub is_unrivalled: bool,
+}
+
+impl Trial {
+    pub fn new(payload: Vec<u8>, report: LossReport) -> Self {
+        Self { payload, report, is_unrivalled: false }
+    }
 }

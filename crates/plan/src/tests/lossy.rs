@@ -18,12 +18,18 @@ fn damage_is_an_error_or_the_same_on_every_tier() {
         (&Section::array("", F32, &[30, 30], &[30, 30]), &BoundingBox::default());
     let region = &Region { start: vec![0, 0], shape: vec![30, 30] };
     let maps = ["f16", "unorm:5", "lossy_add1:17"].map(|name| Mode::Map(name.parse().unwrap()));
-    let others = [Mode::Absolute(0.01), Mode::Relative(0.01), Mode::Lambda(1e-5, Metric::Squared)];
+    let others = [
+        Mode::Absolute(0.01),
+        Mode::Relative(0.01),
+        Mode::Rms(0.01),
+        Mode::Absolute(0.001),
+        Mode::Lambda(1e-5, Metric::Squared),
+    ];
     for mode in others.into_iter().chain(maps) {
         let values = if matches!(mode, Mode::Map(_)) { &smooth } else { &holed };
         let (chunk, mut payload) =
             (Chunk::array(bytemuck::cast_slice(values), F32, &[30, 30]), Vec::new());
-        let request = Request { mode, section, region, bounding_box };
+        let request = Request { mode, fills: &[], is_stable: false, section, region, bounding_box };
         Planner::default()
             .encode_lossy(chunk, request, &Settings::new(DEFAULT), &mut payload)
             .unwrap();

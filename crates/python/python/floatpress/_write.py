@@ -22,7 +22,12 @@ def compress(array: ArrayLike, **options: Unpack[Options]) -> bytes:
     `floatpress.Options` lists the options: `level`, `abs_error`, `chunk_shape` and others.
     No other thread may change the array during the call.
     """
-    return _encode(_contiguous(array), _native.Options(**options), None)
+    return compress_with(array, _native.Options(**options))
+
+
+def compress_with(array: ArrayLike, options: _native.Options) -> bytes:
+    """As `compress`, with options that are checked already."""
+    return _encode(_contiguous(array), options, None)
 
 
 def save(file: File, array: ArrayLike, **options: Unpack[Options]) -> None:

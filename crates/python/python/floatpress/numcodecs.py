@@ -7,11 +7,10 @@ from numcodecs.abc import Codec
 from numpy.typing import NDArray
 
 from . import _options
-from ._codec import configuration
+from ._codec import Settings, checked
 from ._errors import UsageError
 from ._npy import bytes_of
 from ._read import decompress
-from ._write import compress
 
 __all__ = ["Floatpress"]
 
@@ -19,10 +18,18 @@ __all__ = ["Floatpress"]
 class Floatpress(Codec):
     """Compresses each chunk as an array, so it works best with no filter before it.
 
-    The arguments are those of `floatpress.Options`. Each chunk takes one thread.
+    The arguments are those of `floatpress.Options`. A compressor is not told the array's fill
+    value, so name it in `fill`. A bound holds however often a chunk is rewritten, unless
+    `write_once` promises that each is written whole and only once; smooth data then takes fewer
+    bytes. Each chunk takes one thread.
     """
 
     codec_id = "floatpress"
+
+    # For a codec that version 0.1.0 pickled.
+    rms_error: float | None = None
+    fill: tuple[float, ...] = ()
+    write_once = False
 
     def __init__(
         self,
@@ -31,23 +38,26 @@ class Floatpress(Codec):
         codec: _options.Codec = "auto",
         abs_error: float | None = None,
         rel_error: float | None = None,
+        rms_error: float | None = None,
+        fill: _options.Fill = (),
+        write_once: bool = False,
     ) -> None:
-        self.level, self.codec, self.abs_error, self.rel_error = level, codec, abs_error, rel_error
-        self._configuration()
+        settings = checked(level, codec, abs_error, rel_error, rms_error, fill, write_once)
+        self.level, self.codec, self.abs_error, self.rel_error = settings[:4]
+        self.rms_error, self.fill, self.write_once = settings[4:]
 
-    def _configuration(self) -> _options.Options:
-        return configuration(self.level, self.codec, self.abs_error, self.rel_error)
+    def _settings(self) -> Settings:
+        return Settings(*(getattr(self, name) for name in Settings._fields))
 
     def get_config(self) -> dict[str, Any]:
         """The settings, as a store records them."""
-        return {"id": self.codec_id, **self._configuration()}
+        return {"id": self.codec_id, **self._settings().configuration()}
 
     def encode(self, buf: Any) -> bytes:
         """Compresses an array, or any other buffer. Text and untyped bytes stay exact."""
         array = _as_array(buf)
-        if _is_untyped(array):
-            return compress(array, level=self.level, codec=self.codec, threads=1)
-        return compress(array, **(self._configuration() | {"threads": 1}))
+        settings = Settings(self.level, self.codec) if _is_untyped(array) else self._settings()
+        return settings.compress(array)
 
     def decode(self, buf: Any, out: Any = None) -> Any:
         """Restores the array. `out` takes its bytes, in the order that they had in memory."""

@@ -3,18 +3,18 @@
 import asyncio
 import math
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 from numpy.typing import NDArray
 from zarr.abc.codec import ArrayBytesCodec
 
-from ._codec import configuration
+from ._codec import Settings, checked, fill_values
 from ._errors import DamagedError, UnsupportedError, UsageError
 from ._npy import bytes_of
-from ._options import Codec, Level, Options
+from ._options import Codec, Fill, Level
 from ._read import decompress
-from ._write import compress
 
 if TYPE_CHECKING:
     from zarr.abc.buffer import Buffer, NDBuffer
@@ -28,7 +28,10 @@ __all__ = ["FloatpressCodec"]
 class FloatpressCodec(ArrayBytesCodec):
     """A serializer that sees each chunk's shape. Use it with `compressors=None`.
 
-    The arguments are those of `floatpress.Options`. Each chunk takes one thread.
+    The arguments are those of `floatpress.Options`, and the array's own `fill_value` counts as a
+    `fill`. A bound holds however often a chunk is rewritten, unless `write_once` promises that
+    each is written whole and only once; smooth data then takes fewer bytes. Each chunk takes one
+    thread.
     """
 
     is_fixed_size = False
@@ -37,12 +40,17 @@ class FloatpressCodec(ArrayBytesCodec):
     codec: Codec = "auto"
     abs_error: float | None = None
     rel_error: float | None = None
+    rms_error: float | None = None
+    fill: Fill = ()
+    write_once: bool = False
 
     def __post_init__(self) -> None:
-        self._configuration()
+        # A codec must be hashable, and equal to the one that its metadata describes.
+        object.__setattr__(self, "fill", self._settings.fill)
 
-    def _configuration(self) -> Options:
-        return configuration(self.level, self.codec, self.abs_error, self.rel_error)
+    @cached_property
+    def _settings(self) -> Settings:
+        return checked(*(getattr(self, name) for name in Settings._fields))
 
     @classmethod
     def from_dict(cls, data: "dict[str, JSON]") -> Self:
@@ -54,11 +62,11 @@ class FloatpressCodec(ArrayBytesCodec):
 
     def to_dict(self) -> "dict[str, JSON]":
         """The codec's entry in an array's metadata."""
-        return {"name": "floatpress", "configuration": cast("JSON", self._configuration())}
+        return {"name": "floatpress", "configuration": cast("JSON", self._settings.configuration())}
 
     def evolve_from_array_spec(self, array_spec: "ArraySpec") -> Self:
         """Refuses a type that cannot be stored with these settings, as soon as it is known."""
-        compress(np.empty(0, array_spec.dtype.to_native_dtype()), **self._configuration())
+        self._settings.compress(np.empty(0, array_spec.dtype.to_native_dtype()))
         return self
 
     def compute_encoded_size(self, input_byte_length: int, chunk_spec: "ArraySpec") -> int:
@@ -67,7 +75,8 @@ class FloatpressCodec(ArrayBytesCodec):
 
     def _encode_sync(self, chunk_data: "NDBuffer", chunk_spec: "ArraySpec") -> "Buffer":
         chunk = _as_declared(chunk_data.as_numpy_array(), chunk_spec)
-        packed = compress(chunk, **(self._configuration() | {"threads": 1}))
+        declared = _declared_fill(chunk_spec) if self._settings.is_lossy() else ()
+        packed = self._settings.compress(chunk, declared)
         return chunk_spec.prototype.buffer.from_bytes(packed)
 
     def _decode_sync(self, chunk_data: "Buffer", chunk_spec: "ArraySpec") -> "NDBuffer":
@@ -94,6 +103,13 @@ class FloatpressCodec(ArrayBytesCodec):
 def _stored_type(chunk_spec: "ArraySpec") -> np.dtype[Any]:
     dtype: np.dtype[Any] = chunk_spec.dtype.to_native_dtype()
     return dtype.newbyteorder("<")
+
+
+def _declared_fill(chunk_spec: "ArraySpec") -> tuple[float, ...]:
+    value = np.asarray(chunk_spec.fill_value)
+    if value.dtype.kind == "c":
+        return fill_values([value.real, value.imag])
+    return fill_values(value) if np.can_cast(value.dtype, float) else ()
 
 
 def _as_declared(chunk: NDArray[Any], chunk_spec: "ArraySpec") -> NDArray[Any]:

@@ -70,8 +70,7 @@ impl BytesToBytesCodecTraits for Compressor {
         bytes: ArrayBytesRaw<'a>,
         _: &CodecOptions,
     ) -> Result<ArrayBytesRaw<'a>, CodecError> {
-        let exact = FloatpressCodec { bound: None, ..self.0 };
-        Ok(chunk::encode(&bytes, &Raw::new(ElementType::U8), exact.options())?.into())
+        Ok(chunk::encode(&bytes, &Raw::new(ElementType::U8), self.0.lossless())?.into())
     }
 
     fn decode<'a>(

@@ -1,7 +1,8 @@
 //! The array-to-bytes codec of Zarr format 3.
 
 use super::{FloatpressCodec, chunk, codec_error};
-use crate::{ElementType, Raw, Section, formats};
+use crate::{ElementType, Options, Raw, Section, formats};
+use floatpress_plan::lossy::Fill;
 use std::num::NonZeroU64;
 use std::sync::Arc;
 use zarrs::array::codec::api::CodecPluginV3;
@@ -39,10 +40,10 @@ impl ArrayToBytesCodecTraits for FloatpressCodec {
         &self,
         shape: &[NonZeroU64],
         data_type: &DataType,
-        _: &FillValue,
+        fill: &FillValue,
     ) -> Result<BytesRepresentation, CodecError> {
-        let bound = self.options().size_bound(&Raw::from(&describe(shape, data_type)?));
-        bound.map(BytesRepresentation::BoundedSize).map_err(codec_error)
+        let (raw, options) = self.prepare(shape, data_type, fill)?;
+        options.size_bound(&raw).map(BytesRepresentation::BoundedSize).map_err(codec_error)
     }
 
     fn encode<'a>(
@@ -50,11 +51,11 @@ impl ArrayToBytesCodecTraits for FloatpressCodec {
         bytes: ArrayBytes<'a>,
         shape: &[NonZeroU64],
         data_type: &DataType,
-        _: &FillValue,
+        fill: &FillValue,
         _: &CodecOptions,
     ) -> Result<ArrayBytesRaw<'a>, CodecError> {
-        let raw = Raw::from(&describe(shape, data_type)?);
-        Ok(chunk::encode(&bytes.into_fixed()?, &raw, self.options())?.into())
+        let (raw, options) = self.prepare(shape, data_type, fill)?;
+        Ok(chunk::encode(&bytes.into_fixed()?, &raw, options)?.into())
     }
 
     fn decode<'a>(
@@ -68,8 +69,11 @@ impl ArrayToBytesCodecTraits for FloatpressCodec {
         let expected = describe(shape, data_type)?;
         // Where either side does not know the type, it is enough that the items are of one size.
         let is_raw = |name: &str| name.starts_with('V');
+        let axes = &expected.shape[..shape.len()];
+        // Version 0.1.0 of the Python codec stored the chunk flat if a filter handed it over so.
+        let flat = [axes.iter().product()];
         let fits = |section: &Section| {
-            section.shape.starts_with(&expected.shape[..shape.len()])
+            (section.shape.starts_with(axes) || section.shape.starts_with(&flat))
                 && section.source_bytes() == expected.byte_len()
                 && !(section.big_endian || section.fortran_order || section.packed_24)
                 && (section.element == expected.element
@@ -77,6 +81,22 @@ impl ArrayToBytesCodecTraits for FloatpressCodec {
                     || expected.type_name.as_deref().is_some_and(is_raw))
         };
         Ok(chunk::decode(&packed, fits)?.into())
+    }
+}
+
+impl FloatpressCodec {
+    /// What a chunk holds, and the options to compress it with.
+    fn prepare(
+        &self,
+        shape: &[NonZeroU64],
+        data_type: &DataType,
+        fill: &FillValue,
+    ) -> Result<(Raw, Options), CodecError> {
+        let array = describe(shape, data_type)?;
+        // A complex number has two parts, and no loss applies to anything longer.
+        let parts = fill.as_ne_bytes().chunks_exact(array.element.size()).take(2);
+        let declared: Vec<f64> = parts.map(|part| Fill::of(array.element, part).value).collect();
+        Ok((Raw::from(&array), self.options(&declared).map_err(codec_error)?))
     }
 }
 

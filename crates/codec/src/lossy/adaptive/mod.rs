@@ -1,0 +1,10 @@
+//! Entropy coding that learns as it goes, and so stores no tables.
+//!
+//! Coefficients under a loss often take a few hundred bytes in all, which tables would double.
+
+pub mod integers;
+pub mod mask;
+mod stream;
+mod table;
+
+pub(super) use stream::Reader;
