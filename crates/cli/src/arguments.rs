@@ -17,11 +17,18 @@ const EXAMPLES: &str = "Examples:
   floatpress info field.npy.fpress
   cat field.npy | floatpress compress - | floatpress decompress - > copy.npy
 
+Without a command it works as gzip does, but always keeps its input:
+  floatpress field.npy
+  floatpress -d field.npy.fpress
+  floatpress -dc field.npy.fpress > copy.npy
+  tar -I floatpress -cf fields.tar.fpress fields/
+
 `floatpress COMMAND --help` has more. Exit status: 0 done, 1 bad data or I/O, 2 bad usage.";
 
 const COMPRESS_EXAMPLES: &str = "Examples:
   floatpress compress field.npy --level max
   floatpress compress depth.raw --type f32 --shape 480x640
+  floatpress compress render.exr scan.nii.gz --unpack
   floatpress compress mosaic.fits --chunk-shape 256x256
   floatpress compress field.npy --abs-error 0.01 -o rough.fpress";
 
@@ -55,6 +62,12 @@ const MAPS: &[&str] = &[
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Common {
     /// No progress bar, notices or summary
     #[arg(short, long, global = true, display_order = 100)]
     pub quiet: bool,
@@ -97,6 +110,9 @@ pub enum Command {
         /// Compressed files, or - for standard input
         #[arg(value_name = "IN", required = true)]
         inputs: Vec<PathBuf>,
+        /// Take every .fpress file in the folders among IN
+        #[arg(short, long)]
+        recursive: bool,
         #[command(flatten)]
         memory: Memory,
     },
@@ -134,6 +150,15 @@ pub struct Files {
     /// Replace an existing output, or write to a terminal
     #[arg(short, long)]
     pub force: bool,
+    /// Write to standard output; several outputs follow one another
+    #[arg(short = 'c', long, conflicts_with = "output")]
+    pub stdout: bool,
+    /// Keep the inputs, as is always done
+    #[arg(short, long)]
+    keep: bool,
+    /// Take the files in the folders among IN, at any depth
+    #[arg(short, long)]
+    pub recursive: bool,
 }
 
 #[derive(Args)]
@@ -205,6 +230,10 @@ pub struct Coding {
     /// The chunk size of plain bytes, such as 64M
     #[arg(long, value_name = "SIZE", value_parser = spelling::size)]
     block_size: Option<u64>,
+    /// Store gzip, deflated .npz and OpenEXR files as their uncompressed equivalents, which is
+    /// what comes back
+    #[arg(long, conflicts_with = "element")]
+    pub unpack: bool,
 
     /// The type of the numbers, such as f32, float32 or '>f4'
     #[arg(long = "type", value_name = "TYPE", value_parser = spelling::element)]

@@ -5,11 +5,23 @@ use crate::extract::extract;
 use crate::input::{Input, is_standard};
 use crate::message::{About, Failure, errors, grouped, misuse, say};
 use crate::output::Outputs;
+use crate::unpack::{self, Unpacked};
 use floatpress::{Archive, Decoder, Encoder};
 use std::io::Write;
 use std::path::Path;
 
 const EXTENSION: &str = "fpress";
+
+/// Whether the name is that of a compressed file.
+pub fn has_extension(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION))
+}
+
+/// Opens an input to compress, and unpacks it if that is asked for.
+pub fn open(path: &Path, coding: &Coding, quiet: bool) -> Result<(Input, Unpacked), Failure> {
+    let input = Input::open(path, quiet)?;
+    if coding.unpack { unpack::unpack(input) } else { Ok((input, Unpacked::default())) }
+}
 
 /// Compresses all of `input`, and returns the notice if there is one.
 pub fn encode(
@@ -31,7 +43,9 @@ pub fn compress(
     outputs: &Outputs,
     quiet: bool,
 ) -> Result<(), Failure> {
-    let (input, default) = (Input::open(path, quiet)?, path.with_added_extension(EXTENSION));
+    let (input, unpacked) = open(path, coding, quiet)?;
+    let default = unpacked.name(path).with_added_extension(EXTENSION);
+    encoder.set_remark(unpacked.remark());
     let (output, mut notice) = (outputs.given_for(path).unwrap_or(&default), None);
     let written = outputs.write(&input, output, &mut |out| {
         notice = encode(encoder, &input, coding, out)?;
@@ -40,22 +54,27 @@ pub fn compress(
     if quiet {
         return Ok(());
     }
-    notice.inspect(|notice| say(path, notice));
+    let notice = if coding.unpack { notice } else { notice.map(unpack::with_tip) };
+    unpacked.refusal.as_ref().or(notice.as_ref()).inspect(|notice| say(path, notice));
     let loss = coding.loss()?.zip(encoder.loss_report());
     let loss = loss.map(|(loss, report)| format!("; lossy ({loss}): {}", errors(report)));
-    // In a pipeline only a loss is worth a line.
-    if loss.is_some() || !is_standard(output) {
-        let read = input.length.unwrap_or(input.position());
+    // In a pipeline a line is worth it only if other bytes will come back.
+    if loss.is_some() || unpacked.packing.is_some() || !is_standard(output) {
+        let (mut read, mut change) = (input.length.unwrap_or(input.position()), String::new());
+        if unpacked.packing.is_some() {
+            change = format!("; {}, so {} bytes will come back", unpacked.remark(), grouped(read));
+            read = unpacked.packed_bytes;
+        }
         let (ratio, loss) = (read as f64 / written as f64, loss.unwrap_or_default());
         let [read, written] = [read, written].map(grouped);
-        say(output, format_args!("{written} bytes from {read}, ratio {ratio:.2}{loss}"));
+        say(output, format_args!("{written} bytes from {read}, ratio {ratio:.2}{change}{loss}"));
     }
     Ok(())
 }
 
 pub fn decompress(
     path: &Path,
-    mut decoder: Decoder,
+    decoder: Decoder,
     part: &Part,
     outputs: &Outputs,
     quiet: bool,
@@ -65,21 +84,22 @@ pub fn decompress(
         // `-.fpress` restores a file, not standard output.
         default = Path::new(".").join(default);
     }
-    let output = match (outputs.given_for(path), path.extension()) {
-        (Some(output), _) => output,
+    let output = match outputs.given_for(path) {
+        Some(output) => output,
         _ if !part.is_whole() => {
             return Err(misuse(
                 path,
                 "name the output with -o, or a part may be taken for the whole",
             ));
         }
-        (_, Some(extension)) if extension.eq_ignore_ascii_case(EXTENSION) => &default,
+        _ if has_extension(path) => &default,
         _ => return Err(misuse(path, "its name does not end in .fpress; name the output with -o")),
     };
     let written = if part.is_whole() {
+        let mut decoder = decoder.joined_files(true);
         outputs.write(&input, output, &mut |out| decoder.decode_stream(&input, out).map(drop))?
     } else {
-        let input = input.seekable()?;
+        let input = input.seekable()?.undated();
         let mut archive = Archive::with_decoder(&input, decoder).about(path)?;
         outputs.write(&input, output, &mut |out| extract(&mut archive, part, out))?
     };

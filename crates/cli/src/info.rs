@@ -3,6 +3,7 @@
 use crate::input::Input;
 use crate::message::{About, Failure, grouped};
 use crate::output::print;
+use crate::unpack;
 use floatpress::{Archive, ChunkInfo, Loss, Region, Result, Section, formats};
 use floatpress_report::printable;
 use serde_json::{Value, json};
@@ -28,19 +29,22 @@ pub fn info(path: &Path, as_json: bool) -> Result<(), Failure> {
     let raw_bytes = entries.iter().map(|entry| entry.section.source_bytes()).sum();
     let packed_bytes = input.length.unwrap_or_default();
     let lossy = entries.iter().any(|entry| entry.loss.is_some());
+    let origin = entries.first().and_then(|entry| unpack::origin(&entry.section));
     print(&if as_json {
         let sections: Vec<_> = entries.iter().map(Entry::json).collect();
         json_text(&json!({
             "raw_bytes": raw_bytes,
             "packed_bytes": packed_bytes,
             "lossy": lossy,
+            "unpacked_from": origin,
             "sections": sections,
         }))
     } else {
         let ratio = raw_bytes as f64 / packed_bytes as f64;
         let [raw, packed] = [raw_bytes, packed_bytes].map(grouped);
         let kind = if lossy { "lossy" } else { "lossless" };
-        let total = format!("{raw} bytes in {packed}, ratio {ratio:.2}, {kind}");
+        let origin = origin.map(|format| format!(", unpacked from {format}")).unwrap_or_default();
+        let total = format!("{raw} bytes in {packed}, ratio {ratio:.2}, {kind}{origin}");
         let lines = entries.iter().enumerate().flat_map(|(number, entry)| entry.lines(number));
         [total].into_iter().chain(lines).map(|line| printable(&line) + "\n").collect()
     })?;
@@ -81,6 +85,7 @@ pub fn title(section: &Section) -> String {
         (section.big_endian, "big-endian"),
         (section.fortran_order, "Fortran order"),
         (section.packed_24, "24-bit"),
+        (section.interleave.is_some(), "interleaved"),
         (section.cut_at.is_some(), "cut short"),
     ];
     let notes = notes.into_iter().filter_map(|(holds, note)| holds.then_some(note));

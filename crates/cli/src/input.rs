@@ -1,16 +1,17 @@
 //! Opens inputs, and shows how far they have been read.
 
+use crate::access::Access;
 use crate::message::{About, Failure, misuse};
 use floatpress_report::printable;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 #[cfg(not(windows))]
 use std::os::fd::AsFd as AsSystem;
 #[cfg(windows)]
 use std::os::windows::io::AsHandle as AsSystem;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 /// Work that ends sooner than this has no progress bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -33,11 +34,16 @@ pub fn standard(stream: impl AsSystem) -> io::Result<File> {
 /// An open input. It is read through a shared reference, as a [`File`] can be.
 pub struct Input {
     pub path: PathBuf,
+    /// The file that was opened, which no output may replace.
     pub file: File,
+    /// A temporary file that is read in its place.
+    content: Option<File>,
     /// Known if it can seek.
     pub length: Option<u64>,
     /// Present if it is a file and not a stream.
-    pub original: Option<Metadata>,
+    pub access: Option<Access>,
+    /// The modification time that an output takes from it.
+    pub modified: Option<SystemTime>,
     progress: ProgressBar,
     may_show_progress: bool,
 }
@@ -51,7 +57,8 @@ impl Input {
         }
         let metadata = file.metadata().about(path)?;
         if metadata.is_dir() {
-            return Err(io::Error::other("it is a folder; name the files in it")).about(path);
+            return Err(io::Error::other("it is a folder; name the files in it, or use -r"))
+                .about(path);
         }
         // Some system files have content and no length, and standard input may be partly read.
         let seeks = metadata.is_file()
@@ -59,24 +66,44 @@ impl Input {
             && file.stream_position().is_ok_and(|position| position == 0);
         Ok(Self {
             path: path.into(),
-            file,
             length: seeks.then_some(metadata.len()),
-            original: metadata.is_file().then_some(metadata),
+            access: metadata.is_file().then(|| Access::of(&file)).transpose().about(path)?,
+            modified: metadata.modified().ok().filter(|_| metadata.is_file()),
+            file,
+            content: None,
             progress: ProgressBar::hidden(),
             may_show_progress: !quiet && io::stderr().is_terminal(),
         })
     }
 
     /// The same input, able to seek: a stream is copied to a temporary file that has no name.
-    pub fn seekable(mut self) -> Result<Self, Failure> {
-        if self.length.is_none() {
-            let folder = std::env::temp_dir();
-            let mut copy = tempfile::tempfile_in(&folder).about(&folder)?;
-            self.length = Some(io::copy(&mut &self, &mut copy).about(&self.path)?);
-            self.file = copy;
-            (&self).rewind().about(&self.path)?;
+    pub fn seekable(self) -> Result<Self, Failure> {
+        if self.length.is_some() {
+            return Ok(self);
         }
+        let folder = std::env::temp_dir();
+        let mut copy = tempfile::tempfile_in(&folder).about(&folder)?;
+        io::copy(&mut &self, &mut copy).about(&self.path)?;
+        self.with_content(copy)
+    }
+
+    /// The same input, whose bytes are from now on those of `content`.
+    pub fn with_content(mut self, content: File) -> Result<Self, Failure> {
+        let length = content.metadata().about(&self.path)?.len();
+        self.progress.set_length(length);
+        (self.content, self.length) = (Some(content), Some(length));
+        (&self).rewind().about(&self.path)?;
         Ok(self)
+    }
+
+    fn content(&self) -> &File {
+        self.content.as_ref().unwrap_or(&self.file)
+    }
+
+    /// The same input, for an output that is not the whole of it and so has a time of its own.
+    pub fn undated(mut self) -> Self {
+        self.modified = None;
+        self
     }
 
     /// How far it has been read.
@@ -101,7 +128,7 @@ impl Input {
 
 impl Read for &Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = (&self.file).read(buffer)?;
+        let count = self.content().read(buffer)?;
         let waiting = self.may_show_progress && self.progress.is_hidden();
         if waiting && !self.progress.is_finished() && self.progress.elapsed() > PATIENCE {
             self.show_progress();
@@ -113,7 +140,7 @@ impl Read for &Input {
 
 impl Seek for &Input {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        (&self.file).seek(to).inspect(|&position| self.progress.set_position(position))
+        self.content().seek(to).inspect(|&position| self.progress.set_position(position))
     }
 }
 

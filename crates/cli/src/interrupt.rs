@@ -31,9 +31,10 @@ fn watch() -> std::io::Result<()> {
             clean_up_and(|| drop(signal_hook::low_level::emulate_default_handler(signal)));
         }
     })?;
-    // Under `nohup` a hangup is ignored, and a handler would undo that.
-    let hangup = (is_ignored(SIGHUP) == Some(false)).then_some(SIGHUP);
-    [SIGINT, SIGTERM].into_iter().chain(hangup).try_for_each(|signal| handle.add_signal(signal))
+    // A handler would undo the parent's wish to have a signal ignored: a hangup under `nohup`, or
+    // an interrupt in a script's background job. Where the system does not tell, assume the former.
+    let is_wanted = |&signal: &i32| !is_ignored(signal).unwrap_or(signal == SIGHUP);
+    [SIGINT, SIGTERM, SIGHUP].into_iter().filter(is_wanted).try_for_each(|it| handle.add_signal(it))
 }
 
 /// Only Linux tells.

@@ -1,5 +1,6 @@
 //! The `floatpress` command: arguments and glue.
 
+mod access;
 mod analyze;
 mod arguments;
 mod convert;
@@ -9,43 +10,49 @@ mod input;
 mod interrupt;
 mod message;
 mod output;
+mod short;
 mod slice;
 mod spelling;
 mod staged;
+mod unpack;
 mod verify;
+mod walk;
 
-use arguments::{Arguments, Command};
-use clap::{CommandFactory, Parser};
+use arguments::{Arguments, Command, Common};
+use clap::CommandFactory;
 use message::Failure;
 use output::Outputs;
-use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use walk::{Inputs, Wanted};
 
 fn main() -> ExitCode {
-    let outcome = match Arguments::try_parse() {
+    let outcome = match short::parse(&std::env::args_os().collect::<Vec<_>>()) {
         Ok(arguments) => run(&arguments),
         Err(error) => Err(Failure::of_arguments(&error)),
     };
     ExitCode::from(outcome.err().map_or(0, Failure::report))
 }
 
-fn run(&Arguments { ref command, quiet, threads }: &Arguments) -> Result<(), Failure> {
+fn run(
+    &Arguments { ref command, common: Common { quiet, threads } }: &Arguments,
+) -> Result<(), Failure> {
     match command {
         Command::Compress { files, coding } => {
-            let (outputs, options) = (Outputs::of(files)?, coding.options()?.threads(threads));
-            let mut encoder = floatpress::Encoder::new(options);
-            each(&files.inputs, |input| {
-                convert::compress(input, &mut encoder, coding, &outputs, quiet)
-            })
+            let mut encoder = floatpress::Encoder::new(coding.options()?.threads(threads));
+            let inputs = Inputs::new(&files.inputs, files.recursive, Wanted::Others);
+            let outputs = Outputs::of(files, &inputs.paths)?;
+            inputs.each(|input| convert::compress(input, &mut encoder, coding, &outputs, quiet))
         }
         Command::Decompress { files, part, memory } => {
-            let outputs = Outputs::of(files)?;
-            each(&files.inputs, |input| {
+            let inputs = Inputs::new(&files.inputs, files.recursive, Wanted::Compressed);
+            let outputs = Outputs::of(files, &inputs.paths)?;
+            inputs.each(|input| {
                 convert::decompress(input, memory.decoder(threads), part, &outputs, quiet)
             })
         }
-        Command::Verify { inputs, memory } => {
-            each(inputs, |input| verify::verify(input, memory.decoder(threads), quiet))
+        Command::Verify { inputs, recursive, memory } => {
+            Inputs::new(inputs, *recursive, Wanted::Compressed)
+                .each(|input| verify::verify(input, memory.decoder(threads), quiet))
         }
         Command::Info { input, json } => info::info(input, *json),
         Command::Analyze { input, coding, html, force } => {
@@ -58,13 +65,4 @@ fn run(&Arguments { ref command, quiet, threads }: &Arguments) -> Result<(), Fai
             output::print(&String::from_utf8_lossy(&script))
         }
     }
-}
-
-/// Goes on after an input that fails, and ends with the worst status.
-fn each(
-    inputs: &[PathBuf],
-    mut work: impl FnMut(&Path) -> Result<(), Failure>,
-) -> Result<(), Failure> {
-    let statuses = inputs.iter().filter_map(|input| work(input).err()).map(Failure::report);
-    statuses.max().map_or(Ok(()), |status| Err(Failure::Reported(status)))
 }

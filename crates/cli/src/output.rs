@@ -1,5 +1,6 @@
 //! Decides where output goes, and refuses whatever would lose data.
 
+use crate::access::Access;
 use crate::arguments::Files;
 use crate::input::{Input, is_standard, standard};
 use crate::message::{About, Failure, misuse};
@@ -27,10 +28,14 @@ impl Outputs {
         Self { named, force, inputs: files.filter_map(|file| file.canonicalize().ok()).collect() }
     }
 
-    pub fn of(Files { inputs, output, force }: &Files) -> Result<Self, Failure> {
-        match output {
+    /// The outputs of `inputs`, which `files` name or hold.
+    pub fn of(files: &Files, inputs: &[PathBuf]) -> Result<Self, Failure> {
+        match &files.output {
             Some(output) if inputs.len() > 1 => Err(misuse(output, "-o takes a single input")),
-            _ => Ok(Self::new(inputs, output.clone(), *force)),
+            output => {
+                let named = output.clone().or(files.stdout.then(|| "-".into()));
+                Ok(Self::new(inputs, named, files.force))
+            }
         }
     }
 
@@ -64,7 +69,7 @@ impl Outputs {
                     return Err(misuse(output, "it is one of the inputs, so it is not replaced"));
                 }
             }
-            None => {}
+            None => target = end_of_links(output).about(output)?,
         }
         if !self.force && old.as_ref().map_or(output.is_symlink(), keeps_data) {
             return exists().about(output);
@@ -74,11 +79,11 @@ impl Outputs {
             return self.fill(&device, input, output, produce).map_err(|stop| stop.failure);
         }
         // The output is as private as its input, or else as the file that it replaces.
-        let model = input.original.clone().or(old);
+        let model = input.access.clone().or_else(|| Access::at(&target).ok());
         let staged = Staged::new(target, model).about(output)?;
         let written =
             self.fill(staged.file(), input, output, produce).map_err(|stop| stop.failure)?;
-        match staged.finish(self.force) {
+        match staged.finish(self.force, input.modified) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => exists(),
             other => other.map(|()| written),
         }
@@ -126,6 +131,19 @@ pub fn print(text: &str) -> Result<(), Failure> {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
         other => other.about(Path::new("standard output")),
     }
+}
+
+/// The path that a chain of links leads to, where there is no file yet.
+fn end_of_links(path: &Path) -> io::Result<PathBuf> {
+    /// As many as Linux follows.
+    const MOST_LINKS: usize = 40;
+    let mut path = path.to_owned();
+    for _ in 0..=MOST_LINKS {
+        let Ok(target) = path.read_link() else { return Ok(path) };
+        path.pop();
+        path.push(target);
+    }
+    Err(io::Error::other("its links lead in a circle"))
 }
 
 /// Whether writing there destroys something, as it does not in a pipe or `/dev/null`.

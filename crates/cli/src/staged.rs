@@ -1,16 +1,18 @@
 //! A file that gets its name only once it is whole and on disk.
 
+use crate::access::Access;
 use crate::interrupt;
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 use tempfile::NamedTempFile;
 
 pub struct Staged {
     temporary: NamedTempFile,
     target: PathBuf,
-    /// The file whose permissions it gets in the end. Until then only its owner can read it.
-    model: Option<Metadata>,
+    /// The permissions that it gets in the end. Until then only its owner can read it.
+    model: Option<Access>,
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -19,7 +21,7 @@ fn folder_of(path: &Path) -> &Path {
 
 impl Staged {
     /// Without a `model`, it has the permissions of any new file.
-    pub fn new(target: PathBuf, model: Option<Metadata>) -> io::Result<Self> {
+    pub fn new(target: PathBuf, model: Option<Access>) -> io::Result<Self> {
         let mut options = File::options();
         options.write(true).create_new(true);
         #[cfg(unix)]
@@ -39,11 +41,10 @@ impl Staged {
     }
 
     /// Unless `replace` is set, this fails with `AlreadyExists` if the name has been taken meanwhile.
-    pub fn finish(self, replace: bool) -> io::Result<()> {
-        if let Some(model) = &self.model {
-            // Some file systems have no permissions.
-            let _ = copy_permissions(model, self.file());
-        }
+    pub fn finish(self, replace: bool, modified: Option<SystemTime>) -> io::Result<()> {
+        // Some file systems have no times or permissions to set.
+        let _ = modified.map(|time| self.file().set_modified(time));
+        let _ = self.model.as_ref().map(|model| model.give(self.file()));
         self.file().sync_all()?;
         match replace {
             true => self.temporary.persist(&self.target)?,
@@ -54,20 +55,4 @@ impl Staged {
         let _ = File::open(folder_of(&self.target)).and_then(|folder| folder.sync_all());
         Ok(())
     }
-}
-
-#[cfg(unix)]
-fn copy_permissions(model: &Metadata, file: &File) -> io::Result<()> {
-    use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
-    // Another group may do only what everyone may.
-    let mode = match fchown(file, None, Some(model.gid())) {
-        Ok(()) => model.mode() & 0o777,
-        Err(_) => model.mode() & (0o707 | (model.mode() & 0o7) << 3),
-    };
-    file.set_permissions(PermissionsExt::from_mode(mode))
-}
-
-#[cfg(not(unix))]
-fn copy_permissions(model: &Metadata, file: &File) -> io::Result<()> {
-    file.set_permissions(model.permissions())
 }

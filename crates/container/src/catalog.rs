@@ -2,7 +2,7 @@
 
 use crate::frame::{Frame, HEADER_BYTES, Head, Kind, put_varint, varint};
 use crate::header::{self, malformed};
-use crate::{Error, MAX_CATALOG_BYTES, MAX_SECTIONS, Section, damaged};
+use crate::{Error, MAX_CATALOG_BYTES, MAX_SECTIONS, Section, damaged, interleave};
 
 const COMPRESSED: u64 = 1;
 const ALONE: u64 = 2;
@@ -124,6 +124,7 @@ fn from_bytes(body: &[u8]) -> Result<Catalog, Error> {
     let mut sections = headers.collect::<Result<Vec<_>, _>>()?;
     fill_content(&mut sections, data)?;
     sections.iter().try_for_each(Section::validate).map_err(damaged)?;
+    interleave::validate(&sections).map_err(damaged)?;
     Ok(Catalog { sections, alone: lead & ALONE != 0 })
 }
 

@@ -1,7 +1,7 @@
 //! A chunk as it was read.
 
 use crate::frame::Frame;
-use crate::{Error, Region, Section, damaged};
+use crate::{Band, Error, Region, Section, damaged};
 use std::sync::Arc;
 
 /// One chunk. Its checksum is compared when its payload is asked for, which any thread may do.
@@ -10,6 +10,7 @@ pub struct Chunk<'a> {
     pub(crate) section: Arc<Section>,
     pub(crate) number: u64,
     pub(crate) frame: Frame<'a>,
+    pub(crate) band: Option<Band>,
 }
 
 impl Chunk<'_> {
@@ -21,6 +22,12 @@ impl Chunk<'_> {
     /// Its elements.
     pub fn region(&self) -> Region {
         self.section.chunk_region(self.number)
+    }
+
+    /// The band that it opens, if it comes from a [`Reader`](crate::Reader) and the source has that
+    /// band in another order than the chunks do.
+    pub fn band_to_weave(&self) -> Option<&Band> {
+        self.band.as_ref()
     }
 
     /// The size of its payload.

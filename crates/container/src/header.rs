@@ -1,7 +1,7 @@
 //! The stored form of a section's header.
 
 use crate::frame::{array, put_varint, varint};
-use crate::{ElementType, Error, MAX_AXES, Section, damaged};
+use crate::{ElementType, Error, Interleave, MAX_AXES, Section, damaged};
 
 mod flag {
     pub const PLAIN_BYTES: u64 = 1;
@@ -15,7 +15,8 @@ mod flag {
     pub const LOSS: u64 = 1 << 8;
     pub const PACKED_24: u64 = 1 << 9;
     pub const OPEN: u64 = 1 << 10;
-    pub const KNOWN: u64 = (1 << 11) - 1;
+    pub const INTERLEAVED: u64 = 1 << 11;
+    pub const KNOWN: u64 = (1 << 12) - 1;
 }
 
 pub fn put(out: &mut Vec<u8>, section: &Section) {
@@ -32,12 +33,18 @@ pub fn put(out: &mut Vec<u8>, section: &Section) {
         (flag::LOSS, !section.loss.is_empty()),
         (flag::PACKED_24, section.packed_24),
         (flag::OPEN, section.open),
+        (flag::INTERLEAVED, section.interleave.is_some()),
     ];
     put_varint(out, flags.into_iter().filter_map(|(flag, is_set)| is_set.then_some(flag)).sum());
     out.extend([section.element.id(), section.shape.len() as u8]);
     section.shape.iter().for_each(|&len| put_varint(out, len));
     if !section.is_one_chunk() {
         section.chunk_shape.iter().for_each(|&len| put_varint(out, len));
+    }
+    if let Some(Interleave { following, rows, columns, planar }) = section.interleave {
+        [following << 1 | u64::from(planar), rows, columns]
+            .iter()
+            .for_each(|&it| put_varint(out, it));
     }
     for text in texts.into_iter().filter(|text| !text.is_empty()) {
         put_varint(out, text.len() as u64);
@@ -64,6 +71,11 @@ pub fn read(input: &mut &[u8]) -> Result<Section, Error> {
         true => lengths()?,
         false => shape.iter().map(|&len| len.max(1)).collect(),
     };
+    let mut interleave = None;
+    if has(flag::INTERLEAVED) {
+        let (lead, tile) = (varint(input)?, [varint(input)?, varint(input)?]);
+        interleave = Some(Interleave::new(lead >> 1, tile, lead & 1 == 1));
+    }
     let mut counted = |flag: u64| {
         let len = if has(flag) { varint(input)? } else { 0 };
         take(input, len)
@@ -84,6 +96,7 @@ pub fn read(input: &mut &[u8]) -> Result<Section, Error> {
         item_axis: has(flag::ITEM_AXIS),
         packed_24: has(flag::PACKED_24),
         inline: has(flag::INLINE).then(Vec::new),
+        interleave,
     })
 }
 

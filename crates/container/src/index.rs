@@ -4,7 +4,7 @@ use crate::catalog::{self, Catalog};
 use crate::frame::{self, Frame, HEADER_BYTES, Head, Kind};
 use crate::place::{LONGEST_END, Place};
 use crate::{Chunk, Error, MAX_SECTIONS, Section, chunk, damaged};
-use crate::{TOO_MANY_SECTIONS, TRAILING_BYTES, WRONG_INDEX};
+use crate::{JOINED, TOO_MANY_SECTIONS, TRAILING_BYTES, WRONG_INDEX};
 use std::io::{Read, Seek, SeekFrom};
 use std::sync::Arc;
 
@@ -42,7 +42,8 @@ impl Entry {
         let (offset, head) = self.locate(number)?;
         file.seek(SeekFrom::Start(offset))?;
         self.check_head(file, number, head)?;
-        Ok(Chunk { section: self.section.clone(), number, frame: Frame::read(file, head, offset)? })
+        let frame = Frame::read(file, head, offset)?;
+        Ok(Chunk { section: self.section.clone(), number, frame, band: None })
     }
 
     /// As [`Self::read`], for a file in memory. The payload is not copied.
@@ -52,7 +53,7 @@ impl Entry {
         let rest = &mut rest.ok_or(Error::Truncated)?;
         self.check_head(rest, number, head)?;
         let frame = Frame::split_off(rest, head, offset)?;
-        Ok(Chunk { section: self.section.clone(), number, frame })
+        Ok(Chunk { section: self.section.clone(), number, frame, band: None })
     }
 
     fn locate(&self, number: u64) -> Result<(u64, Head), Error> {
@@ -108,7 +109,10 @@ fn read_entries(file: &mut dyn File) -> Result<Vec<Entry>, Error> {
     let offset = HEADER_BYTES + first.frame_bytes();
     let (heads, end) = match catalog.alone {
         true => (sole_head(file, &catalog, offset, length)?, length),
-        false => listed_heads(file, first, length)?,
+        false => listed_heads(file, first, length).map_err(|error| match error {
+            Error::Damaged(_) if is_joined(file, offset, length) => JOINED,
+            other => other,
+        })?,
     };
     let (mut walk, mut entries) = (Walk { file, heads: &heads, offset, end }, Vec::new());
     walk.add_entries(catalog, first, &mut entries)?;
@@ -121,6 +125,22 @@ fn read_entries(file: &mut dyn File) -> Result<Vec<Entry>, Error> {
         walk.add_entries(catalog, head, &mut entries)?;
     }
     if walk.offset == end { Ok(entries) } else { Err(damaged(WRONG_INDEX)) }
+}
+
+fn starts_file(file: &mut dyn File, offset: u64) -> bool {
+    file.seek(SeekFrom::Start(offset)).is_ok() && frame::read_header(file).is_ok()
+}
+
+/// Whether the frames from `offset` on lead to an index that another file follows.
+fn is_joined(file: &mut dyn File, mut offset: u64, length: u64) -> bool {
+    while offset < length && file.seek(SeekFrom::Start(offset)).is_ok() {
+        let Ok(head) = Head::read(file) else { break };
+        offset += head.frame_bytes();
+        if head.kind() == Kind::Index {
+            return starts_file(file, offset + size_of::<u64>() as u64);
+        }
+    }
+    false
 }
 
 /// What an index would list after the catalog, in a file that has none.
@@ -137,6 +157,7 @@ fn sole_head(
         offset += head.frame_bytes();
     }
     match offset.cmp(&length) {
+        std::cmp::Ordering::Less if starts_file(file, offset) => Err(JOINED),
         std::cmp::Ordering::Less => Err(damaged(TRAILING_BYTES)),
         std::cmp::Ordering::Equal => Ok(heads),
         std::cmp::Ordering::Greater => Err(Error::Truncated),
@@ -195,16 +216,23 @@ impl Walk<'_> {
         }
         let inline = |section: &Section| section.inline.as_ref().map_or(0, Vec::len) as u64;
         let all_inline = catalog.sections.iter().map(inline).sum::<u64>();
-        for section in catalog.sections {
+        let mut sections = catalog.sections.into_iter();
+        while let Some(first) = sections.next() {
             let inline_bytes =
-                (inline(&section) * head.body_bytes().min(all_inline)).div_ceil(all_inline.max(1));
-            let (mut place, mut frames) = (Place::new(section), Vec::new());
+                (inline(&first) * head.body_bytes().min(all_inline)).div_ceil(all_inline.max(1));
+            let (mut place, start) = (Place::new(first, &mut sections), entries.len());
+            let entry = |section: &Arc<Section>| Entry {
+                section: section.clone(),
+                frames: Vec::new(),
+                inline_bytes,
+            };
+            entries.extend(place.sections().map(entry));
             while !place.is_complete() {
                 let (offset, head) = self.next()?;
                 match head.kind() {
-                    Kind::Chunk if head.body_bytes() <= place.section.longest_payload() => {
-                        frames.push((offset, head));
-                        place.next += 1;
+                    Kind::Chunk if head.body_bytes() <= place.due.section.longest_payload() => {
+                        entries[start + place.member()].frames.push((offset, head));
+                        place.advance();
                     }
                     Kind::EarlyEnd if head.body_bytes() <= LONGEST_END => {
                         place.read_early_end(&self.frame(offset, head)?)?;
@@ -212,8 +240,10 @@ impl Walk<'_> {
                     _ => return Err(damaged(WRONG_INDEX)),
                 }
             }
-            Arc::make_mut(&mut place.section).open = false;
-            entries.push(Entry { section: place.section, frames, inline_bytes });
+            for (entry, section) in entries[start..].iter_mut().zip(place.into_sections()) {
+                entry.section = section;
+                Arc::make_mut(&mut entry.section).open = false;
+            }
         }
         Ok(())
     }

@@ -8,6 +8,7 @@ mod frame;
 mod grid;
 mod header;
 mod index;
+mod interleave;
 mod place;
 mod reader;
 mod section;
@@ -19,6 +20,7 @@ pub use element::ElementType;
 pub use frame::put_varint;
 pub use grid::Region;
 pub use index::{Entry, Index};
+pub use interleave::{Band, Interleave};
 pub use reader::Reader;
 pub use section::Section;
 pub use writer::{Writer, size_bound};
@@ -31,6 +33,8 @@ pub const MAX_NAME_BYTES: usize = 4096;
 pub const MAX_CHUNK_BYTES: u64 = 1 << 30;
 /// The most sections in a file.
 pub const MAX_SECTIONS: usize = 1 << 22;
+/// The most sections in an interleaved group.
+pub const MAX_MEMBERS: usize = 2048;
 /// The most bytes in the headers and inline content of sections that are declared together.
 pub const MAX_CATALOG_BYTES: usize = 1 << 24;
 
@@ -64,4 +68,7 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 
 const TOO_MANY_SECTIONS: &str = "there are more than 4,194,304 sections";
 const TRAILING_BYTES: &str = "bytes follow the end of the file";
+const JOINED: Error = Error::Invalid(
+    "it is several floatpress files joined together, which only `floatpress decompress` reads",
+);
 const WRONG_INDEX: &str = "the index does not match the chunks";

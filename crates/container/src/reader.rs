@@ -3,7 +3,7 @@
 use crate::frame::{self, Frame, HEADER_BYTES, Head, Kind};
 use crate::place::{LONGEST_END, Place};
 use crate::{Chunk, Error, MAX_SECTIONS, Section, catalog, chunk, damaged};
-use crate::{TOO_MANY_SECTIONS, TRAILING_BYTES, WRONG_INDEX};
+use crate::{JOINED, TOO_MANY_SECTIONS, TRAILING_BYTES, WRONG_INDEX};
 use std::fmt;
 use std::io::{BufReader, Read};
 use std::sync::Arc;
@@ -19,6 +19,9 @@ pub struct Reader<'a> {
     /// The sections of the present catalog that are still to come.
     declared: std::vec::IntoIter<Section>,
     place: Option<Place>,
+    /// How many members of the present group are still to be given, before any of its chunks.
+    members_to_come: usize,
+    reads_joined_files: bool,
     /// No catalog or index is to come.
     at_last_catalog: bool,
 }
@@ -57,50 +60,83 @@ impl<'a> Reader<'a> {
             sections: 0,
             declared: Default::default(),
             place: None,
+            members_to_come: 0,
+            reads_joined_files: false,
             at_last_catalog: false,
         })
     }
 
+    /// Sets whether another file may follow the end of this one. Its sections then come next.
+    #[must_use]
+    pub fn joined_files(self, reads_joined_files: bool) -> Self {
+        Self { reads_joined_files, ..self }
+    }
+
     /// Moves to the next section, and checks any chunks on the way. At the end, it checks the
     /// index and that nothing follows.
+    ///
+    /// The chunks of an interleaved group all come after its last member.
     pub fn section(&mut self) -> Result<Option<Arc<Section>>, Error> {
+        if let Some(place) = self.place.as_ref().filter(|_| self.members_to_come > 0) {
+            let given = place.sections().count() - self.members_to_come;
+            self.members_to_come -= 1;
+            return Ok(place.sections().nth(given).cloned());
+        }
         while let Some(chunk) = self.chunk()? {
             chunk.payload()?;
         }
-        while self.declared.len() == 0 && !self.at_last_catalog {
-            self.read_catalog_or_index()?;
-        }
-        self.place = self.declared.next().map(Place::new);
-        if let Some(place) = &self.place {
-            return Ok(Some(place.section.clone()));
-        }
-        match frame::array::<1>(self.input.reader()) {
-            Err(Error::Truncated) => Ok(None),
-            Err(error) => Err(error),
-            Ok(_) => Err(damaged(TRAILING_BYTES)),
+        loop {
+            if let Some(first) = self.declared.next() {
+                let place = self.place.insert(Place::new(first, &mut self.declared));
+                self.members_to_come = place.sections().count() - 1;
+                return Ok(Some(place.due.section.clone()));
+            } else if !self.at_last_catalog {
+                self.read_catalog_or_index()?;
+            } else if !self.start_next_file()? {
+                return Ok(None);
+            }
         }
     }
 
     /// The section's next chunk.
     pub fn chunk(&mut self) -> Result<Option<Chunk<'a>>, Error> {
+        if self.members_to_come > 0 {
+            return Ok(None);
+        }
         while let Some(mut place) = self.place.take().filter(|place| !place.is_complete()) {
-            let head = Head::read(self.input.reader())?;
+            let (head, due) = (Head::read(self.input.reader())?, &place.due);
             match head.kind() {
-                Kind::Chunk if head.body_bytes() <= place.section.longest_payload() => {
-                    let (section, number) = (place.section.clone(), place.next);
-                    let frame = self.frame(head)?;
-                    place.next += 1;
+                Kind::Chunk if head.body_bytes() <= due.section.longest_payload() => {
+                    let (section, number) = (due.section.clone(), due.next);
+                    let (frame, band) = (self.frame(head)?, place.band_to_weave());
+                    place.advance();
                     self.place = Some(place);
-                    return Ok(Some(Chunk { section, number, frame }));
+                    return Ok(Some(Chunk { section, number, frame, band }));
                 }
                 Kind::EarlyEnd if head.body_bytes() <= LONGEST_END => {
                     place.read_early_end(&self.frame(head)?)?;
                     self.place = Some(place);
                 }
-                _ => return Err(chunk::fault(&place.section, place.next, "is missing")),
+                _ => return Err(chunk::fault(&due.section, due.next, "is missing")),
             }
         }
         Ok(None)
+    }
+
+    /// Looks at what follows the end of a file, and says whether another starts.
+    fn start_next_file(&mut self) -> Result<bool, Error> {
+        let first = match frame::array::<1>(self.input.reader()) {
+            Err(Error::Truncated) => return Ok(false),
+            other => other?,
+        };
+        match frame::read_header(&mut first.chain(self.input.reader())) {
+            Err(error @ (Error::Io(_) | Error::Unsupported(_))) => return Err(error),
+            Err(_) => return Err(damaged(TRAILING_BYTES)),
+            Ok(()) if !self.reads_joined_files => return Err(JOINED),
+            Ok(()) => self.index.clear(),
+        }
+        (self.offset, self.sections, self.at_last_catalog) = (HEADER_BYTES, 0, false);
+        Ok(true)
     }
 
     fn read_catalog_or_index(&mut self) -> Result<(), Error> {

@@ -1,10 +1,10 @@
 //! What a section holds.
 
 use crate::grid::product;
-use crate::{ElementType, Error, MAX_AXES, MAX_CHUNK_BYTES, MAX_NAME_BYTES};
+use crate::{ElementType, Error, Interleave, MAX_AXES, MAX_CHUNK_BYTES, MAX_NAME_BYTES};
 
 /// A typed array or plain bytes. The file that was compressed, the *source*, is its sections' bytes
-/// one after another.
+/// one after another, except where they are [interleaved](Interleave).
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Section {
@@ -39,6 +39,8 @@ pub struct Section {
     pub loss: Vec<u8>,
     /// The source's bytes, where they are stored with the headers in place of chunks.
     pub inline: Option<Vec<u8>>,
+    /// How it takes turns with its neighbours in the source, if it does.
+    pub interleave: Option<Interleave>,
 }
 
 impl Section {
@@ -59,6 +61,7 @@ impl Section {
             type_name: String::new(),
             loss: Vec::new(),
             inline: None,
+            interleave: None,
         }
     }
 
@@ -109,7 +112,8 @@ impl Section {
             self.open || !self.is_one_chunk() || content.len() as u64 != self.source_bytes()
         };
         self.packed_24 && !matches!(self.element, ElementType::I32 | ElementType::U32)
-            || self.plain_bytes && (self.element != ElementType::U8 || self.shape.len() != 1)
+            || self.plain_bytes && self.element != ElementType::U8
+            || self.plain_bytes && self.shape.len() != 1 && self.interleave.is_none()
             || self.item_axis && self.shape.is_empty()
             || self.inline.as_ref().is_some_and(is_misfit)
     }

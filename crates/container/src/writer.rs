@@ -2,7 +2,7 @@
 
 use crate::frame::{HEADER, HEADER_BYTES, Head, Kind, put_varint};
 use crate::place::Place;
-use crate::{Error, MAX_SECTIONS, Section, TOO_MANY_SECTIONS, catalog};
+use crate::{Error, MAX_SECTIONS, Section, TOO_MANY_SECTIONS, catalog, interleave};
 use std::collections::VecDeque;
 use std::io::Write;
 
@@ -53,9 +53,11 @@ impl<W: Write> Writer<W> {
     }
 
     /// As [`Self::begin`], for several sections, which takes less space. Their chunks follow in
-    /// order. To say that these are the `last` spares a small file its index.
+    /// order, and those of an interleaved group a [`Band`](crate::Band) at a time. To say that these
+    /// are the `last` spares a small file its index.
     pub fn declare(&mut self, sections: &[Section], last: bool) -> Result<(), Error> {
         sections.iter().try_for_each(Section::validate)?;
+        interleave::validate(sections)?;
         if !self.incomplete.is_empty() || sections.iter().any(|section| section.cut_at.is_some()) {
             return Err(MISFIT);
         } else if !self.takes_sections {
@@ -67,8 +69,10 @@ impl<W: Write> Writer<W> {
         self.frame(Kind::Catalog, &catalog::to_bytes(sections, alone)?)?;
         self.sections += sections.len();
         (self.takes_sections, self.needs_index) = (!last, !alone);
-        let chunked = sections.iter().filter(|section| section.chunk_frames() > 0);
-        self.incomplete.extend(chunked.cloned().map(Place::new));
+        let mut chunked = sections.iter().filter(|section| section.chunk_frames() > 0).cloned();
+        while let Some(first) = chunked.next() {
+            self.incomplete.push_back(Place::new(first, &mut chunked));
+        }
         Ok(())
     }
 
@@ -76,19 +80,20 @@ impl<W: Write> Writer<W> {
     /// bytes of a whole chunk, and 64 KiB more.
     pub fn chunk(&mut self, count: u64, payload: &[u8]) -> Result<(), Error> {
         let place = self.incomplete.front_mut().ok_or(MISFIT)?;
-        if count != place.section.chunk_region(place.next).count()
-            || payload.len() as u64 > place.section.longest_payload()
+        if count != place.due.section.chunk_region(place.due.next).count()
+            || payload.len() as u64 > place.due.section.longest_payload()
         {
             return Err(MISFIT);
         }
-        place.next += 1;
+        place.advance();
         self.frame(Kind::Chunk, payload)
     }
 
     /// Says that the present section, which is open, has only `count` elements.
     ///
     /// With one axis, that is its new length, and the chunks that it still lacks follow. Otherwise
-    /// the chunks so far must hold exactly the first `count` elements.
+    /// the chunks so far must hold exactly the first `count` elements. So must they in an
+    /// interleaved group, whose other members end where they are.
     pub fn end_early(&mut self, count: u64) -> Result<(), Error> {
         if !self.incomplete.front_mut().is_some_and(|place| place.end_early(count)) {
             return Err(MISFIT);

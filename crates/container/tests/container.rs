@@ -159,7 +159,7 @@ fn headers_that_break_a_rule_are_refused_though_their_checksums_hold() {
             "{catalog:?}"
         );
     }
-    for newer in [&[6][..], &[18, 0x80, 0x10, 0, 0], &[18, 0, 12, 0]] {
+    for newer in [&[6][..], &[18, 0x80, 0x20, 0, 0], &[18, 0, 12, 0]] {
         assert!(matches!(look_up(&framed(&[(0, newer)])), Err(Error::Unsupported(_))));
     }
     let closed_but_ends_early = framed(&[(0, &[18, 0, 0, 1, 3]), (2, &[0])]);

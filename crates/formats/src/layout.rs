@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use floatpress_container::{MAX_AXES, MAX_NAME_BYTES};
 
-use crate::ElementType;
+use crate::{ElementType, one_line};
 
 /// The arrays of a file. Bytes outside them are plain bytes.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -18,6 +18,11 @@ pub struct Layout {
     pub arrays: Vec<Array>,
     /// One line that says why all or part of a recognised file is left as plain bytes.
     pub notice: Option<String>,
+    /// Whether the file holds [checksums](crate::Checksums) that a change to its arrays outdates.
+    pub has_checksums: bool,
+    /// Where an archive goes on beyond the prefix of a stream. The layout ends there, and the bytes
+    /// from there on can be scanned as another stream.
+    pub resume_at: Option<u64>,
 }
 
 /// A contiguous range of a file that holds numbers.
@@ -51,6 +56,47 @@ pub struct Array {
     /// The values that the file declares to mean "missing", such as `BLANK` in FITS. Each is the
     /// bit pattern of an `element`, extended with zeros: -1 in `i16` is `0xFFFF`.
     pub fills: Vec<u64>,
+    /// Whether its numbers are no measurements, such as coordinates or indices into a palette, so
+    /// that no loss may change them.
+    pub exact: bool,
+    /// How many of the lowest bits of each integer are no part of the number.
+    pub pad_bits: u8,
+    /// The arrays that take turns in this range, if there are any. Its type name is then
+    /// `interleaved`, and it is only their bytes. The random groups of FITS are the exception:
+    /// their parameters and values make one array of numbers too.
+    pub members: Vec<Member>,
+}
+
+/// One of the arrays that take turns in a range of a file.
+///
+/// Each is cut into the same number of tiles along its first two axes. The file has the first tile
+/// of them all, then the second, in C order. Within a tile it has the first row of each member,
+/// then the second row of each that has one, and so on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Member {
+    /// Its name, type and shape. Its offset means nothing.
+    pub array: Array,
+    /// The length of a tile on the first axis.
+    pub rows: u64,
+    /// The length of a tile on the second axis, which may be more than the axis has.
+    pub columns: u64,
+    /// Whether each row of a tile has its channels, the last axis, one after another.
+    pub planar: bool,
+    /// Whether it is padding or framing, and no array of the user's.
+    pub is_filler: bool,
+}
+
+impl Member {
+    /// An array that gives one whole row at a turn.
+    pub(crate) fn by_row(array: Array) -> Self {
+        Self { array, rows: 1, columns: u64::MAX, planar: false, is_filler: false }
+    }
+
+    /// Bytes of this shape that lie between the rows of arrays.
+    pub(crate) fn filler(shape: Vec<u64>) -> Self {
+        Self { is_filler: true, ..Self::by_row(Array::new("", 0, ElementType::U8, shape)) }
+    }
 }
 
 /// A run of numbers of one type within a record.
@@ -89,6 +135,32 @@ impl Array {
             type_name: None,
             fields: Vec::new(),
             fills: Vec::new(),
+            exact: false,
+            pad_bits: 0,
+            members: Vec::new(),
+        }
+    }
+
+    /// The bytes in which `members` take turns. It has the name of the largest.
+    pub(crate) fn interleaved(offset: u64, members: Vec<Member>) -> Self {
+        let arrays = members.iter().filter(|member| !member.is_filler).map(|member| &member.array);
+        let name = arrays.max_by_key(|array| array.byte_len()).map(|array| array.name.clone());
+        let bytes = members.iter().map(|member| member.array.byte_len());
+        let shape = vec![bytes.fold(0, u64::saturating_add)];
+        let array = Self::new(name.unwrap_or_default(), offset, ElementType::U8, shape);
+        Self { type_name: Some("interleaved".into()), members, ..array }
+    }
+
+    /// Gives it names that a section can hold, and one that is not `taken` yet.
+    fn settle_names(&mut self, taken: &mut HashSet<String>) {
+        /// Left for the number of a name that repeats.
+        const ROOM_BYTES: usize = 64;
+        self.type_name.take_if(|name| name.len() > MAX_NAME_BYTES);
+        self.name.truncate(self.name.floor_char_boundary(MAX_NAME_BYTES - ROOM_BYTES));
+        let (name, mut number) = (self.name.clone(), taken.len());
+        while !taken.insert(self.name.clone()) {
+            self.name = format!("{name}#{number}");
+            number += 1;
         }
     }
 
@@ -108,35 +180,36 @@ impl Layout {
     /// Records why something stays plain. The first cause wins.
     pub(crate) fn note(&mut self, why: &str) {
         let format = self.format.unwrap_or_default();
-        // The cause may quote the file, which must not break the line or steer a terminal.
-        let why = why.chars().filter(|c| !c.is_control()).take(200);
-        self.notice.get_or_insert_with(|| {
-            format!("{format} data kept as plain bytes: {}", String::from_iter(why))
-        });
+        self.notice
+            .get_or_insert_with(|| format!("{format} data kept as plain bytes: {}", one_line(why)));
     }
 
     /// Establishes what `arrays` promises, whatever the headers claimed.
     pub(crate) fn settle(&mut self, file_length: u64) {
         let mut arrays = std::mem::take(&mut self.arrays);
         arrays.sort_by_key(|array| (array.offset, array.byte_len()));
-        let mut names = HashSet::new();
-        let mut end = 0;
+        let (mut names, mut end) = (HashSet::new(), 0);
         for mut array in arrays {
             let range = array.range();
+            let is_deep = |array: &&Array| array.shape.len() > MAX_AXES;
+            let deep = array.members.iter().map(|member| &member.array).find(is_deep);
             if range.end > file_length || range.end >> 60 != 0 {
                 self.note(&format!("array '{}' runs past the end of the file", array.name));
             } else if range.start < end {
                 self.note(&format!("array '{}' overlaps another", array.name));
-            } else if array.shape.len() > MAX_AXES {
-                self.note(&format!("array '{}' has over {MAX_AXES} axes", array.name));
+            } else if let Some(deep) = deep.or(Some(&array).filter(is_deep)) {
+                self.note(&format!("array '{}' has over {MAX_AXES} axes", deep.name));
             } else {
-                // The room that is left is for the number of a name that repeats.
-                array.name.truncate(array.name.floor_char_boundary(MAX_NAME_BYTES - 64));
-                array.type_name.take_if(|name| name.len() > MAX_NAME_BYTES);
-                let (name, mut number) = (array.name.clone(), self.arrays.len());
-                while !names.insert(array.name.clone()) {
-                    array.name = format!("{name}#{number}");
-                    number += 1;
+                // A range shares its name with one of the members that stand in its place.
+                let given = array.name.clone();
+                array.settle_names(&mut names);
+                let mut is_shared = false;
+                for member in array.members.iter_mut().filter(|member| !member.is_filler) {
+                    if !is_shared && member.array.name == given {
+                        (member.array.name, is_shared) = (array.name.clone(), true);
+                    } else {
+                        member.array.settle_names(&mut names);
+                    }
                 }
                 end = range.end;
                 self.arrays.push(array);

@@ -1,26 +1,41 @@
 //! Files that people expect to hold arrays, and that are not looked into.
 
-const COMPRESSED: &str = "it is already compressed";
-const NOT_READ: &str = "floatpress does not look for arrays in this format";
+use crate::Layout;
 
-const SIGNATURES: &[(&[u8], &str, &str)] = &[
-    (b"\x1F\x8B\x08", "gzip", COMPRESSED),
-    (b"\x28\xB5\x2F\xFD", "zstd", COMPRESSED),
-    (b"\xFD7zXZ\0", "xz", COMPRESSED),
-    (b"\x04\x22\x4D\x18", "lz4", COMPRESSED),
-    (b"\x89PNG\r\n", "PNG", COMPRESSED),
-    (b"\xFF\xD8\xFF", "JPEG", COMPRESSED),
-    (b"fLaC", "FLAC", COMPRESSED),
-    (b"v/1\x01", "OpenEXR", NOT_READ),
-    (b"\x89HDF\r\n", "HDF5", NOT_READ),
-    (b"CDF\x01", "NetCDF", NOT_READ),
-    (b"CDF\x02", "NetCDF", NOT_READ),
-    (b"II*\0", "TIFF", NOT_READ),
-    (b"MM\0*", "TIFF", NOT_READ),
+/// Their content cannot shrink any further.
+const COMPRESSED: &[(&[u8], &str)] = &[
+    (b"\x1F\x8B\x08", "gzip"),
+    (b"\x28\xB5\x2F\xFD", "zstd"),
+    (b"\xFD7zXZ\0", "xz"),
+    (b"\x04\x22\x4D\x18", "lz4"),
+    (b"\x89PNG\r\n", "PNG"),
+    (b"\xFF\xD8\xFF", "JPEG"),
+    (b"fLaC", "FLAC"),
 ];
 
-/// The name of the format that starts so, and why it stays plain.
-pub(crate) fn recognise(start: &[u8]) -> Option<(&'static str, &'static str)> {
-    let found = SIGNATURES.iter().find(|(signature, ..)| start.starts_with(signature));
-    found.map(|&(_, name, why)| (name, why))
+/// The planner finds the numbers in these by their look, unless they are compressed inside.
+const WITHOUT_A_READER: &[(&[u8], &str)] = &[
+    (b"\x89HDF\r\n", "HDF5"),
+    (b"II*\0", "TIFF"),
+    (b"MM\0*", "TIFF"),
+    (b"II+\0", "TIFF"),
+    (b"MM\0+", "TIFF"),
+];
+
+/// A layout with no arrays. It has a format and a notice if the file starts as one of these does.
+pub(crate) fn layout(start: &[u8]) -> Layout {
+    let find = |known: &[(&[u8], &'static str)]| {
+        known.iter().find(|(signature, _)| start.starts_with(signature)).map(|&(_, name)| name)
+    };
+    let mut layout = Layout { format: find(COMPRESSED), ..Layout::default() };
+    if layout.format.is_some() {
+        layout.note("it is already compressed");
+    } else if let Some(name) = find(WITHOUT_A_READER) {
+        layout.format = Some(name);
+        layout.notice = Some(format!(
+            "{name} headers are not read: uncompressed numbers are found by their look, \
+             but cannot be read by name or given a loss"
+        ));
+    }
+    layout
 }

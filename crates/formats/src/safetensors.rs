@@ -16,6 +16,7 @@ pub(crate) const FORMAT: Format = Format {
         )
     },
     parse,
+    audit: None,
 };
 
 fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {

@@ -11,7 +11,7 @@ const KINDS: [(ElementType, u8); 8] =
     [(U8, 0), (U16, 0), (U32, 0), (I8, 1), (I16, 1), (I32, 1), (F16, 2), (F32, 2)];
 
 pub(crate) const FORMAT: Format =
-    Format { name: "SBM", recognise: |start| start.starts_with(MAGIC), parse };
+    Format { name: "SBM", recognise: |start| start.starts_with(MAGIC), parse, audit: None };
 
 fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
     let header = source.read(0, HEADER_BYTES)?;

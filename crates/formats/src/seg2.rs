@@ -10,7 +10,7 @@ const TRACE_ID: u64 = 0x4422;
 const FIXED_BYTES: usize = 32;
 
 pub(crate) const FORMAT: Format =
-    Format { name: "SEG-2", recognise: |start| file_order(start).is_some(), parse };
+    Format { name: "SEG-2", recognise: |start| file_order(start).is_some(), parse, audit: None };
 
 /// Whether a file that starts so is big-endian. Text can start with the two-byte ID as well, so
 /// the size of the string terminator must be right too.

@@ -27,17 +27,20 @@ impl From<String> for Fault {
     }
 }
 
-/// Bytes to write over those at an offset.
-pub(crate) type Patch = (u64, Vec<u8>);
-
 pub(crate) trait ReadSeek: Read + Seek {}
 impl<T: Read + Seek> ReadSeek for T {}
 
 /// The most that one header may make us hold in memory.
 const MAX_HEADER_BYTES: u64 = 100_000_000;
 
+/// Bytes that are enough to recognise every format. SEG-Y needs the most.
+const SIGNATURE_BYTES: u64 = 3600;
+
 pub(crate) struct Source<'a> {
     file: &'a mut dyn ReadSeek,
+    /// Where it starts in `file`, and in how many archives it lies.
+    start: u64,
+    depth: u32,
     readable: u64,
     length: u64,
 }
@@ -45,7 +48,42 @@ pub(crate) struct Source<'a> {
 impl<'a> Source<'a> {
     /// `readable` is less than `length` when only a prefix is at hand.
     pub(crate) fn new(file: &'a mut dyn ReadSeek, readable: u64, length: u64) -> Self {
-        Self { file, readable, length }
+        Self { file, start: 0, depth: 0, readable, length }
+    }
+
+    /// The `size` bytes from `offset` on, or as many as there are, as a file of their own.
+    pub(crate) fn member(&mut self, offset: u64, size: u64) -> Source<'_> {
+        let [readable, length] =
+            [self.readable, self.length].map(|end| end.saturating_sub(offset).min(size));
+        Source {
+            start: self.place_of(offset),
+            file: self.file,
+            depth: self.depth + 1,
+            readable,
+            length,
+        }
+    }
+
+    pub(crate) fn depth(&self) -> u32 {
+        self.depth
+    }
+
+    /// Whether the bytes before `end` can be read.
+    pub(crate) fn reaches(&self, end: u64) -> bool {
+        end <= self.readable
+    }
+
+    /// The place in the outermost file of the byte at `offset`.
+    pub(crate) fn place_of(&self, offset: u64) -> u64 {
+        self.start + offset
+    }
+
+    /// The first bytes, by which the format is known.
+    pub(crate) fn signature(&mut self) -> io::Result<Vec<u8>> {
+        match self.read_up_to(0, SIGNATURE_BYTES) {
+            Err(Fault::Io(error)) => Err(error),
+            other => Ok(other.unwrap_or_default()),
+        }
     }
 
     /// The file's length, or `u64::MAX` for a pipe.
@@ -64,7 +102,7 @@ impl<'a> Source<'a> {
             return Err("a header lies too far into the pipe; name the file instead".into());
         }
         let mut bytes = vec![0; count as usize];
-        self.file.seek(SeekFrom::Start(offset))?;
+        self.file.seek(SeekFrom::Start(self.place_of(offset)))?;
         self.file.read_exact(&mut bytes)?;
         Ok(bytes)
     }

@@ -2,7 +2,7 @@
 
 use crate::ElementType::*;
 use crate::source::{Fault, Source, integer, little_endian};
-use crate::{Array, Format, Layout};
+use crate::{Array, Field, Format, Layout};
 
 pub(crate) const FORMAT: Format = Format {
     name: "wav",
@@ -11,6 +11,7 @@ pub(crate) const FORMAT: Format = Format {
             && matches!(&start[..4], b"RIFF" | b"RIFX" | b"RF64" | b"BW64")
     },
     parse,
+    audit: None,
 };
 
 const PCM: u64 = 1;
@@ -74,6 +75,7 @@ fn one_frame(format: &[u8], big_endian: bool) -> Result<Array, Fault> {
         (PCM, Some(1)) => (U8, None),
         (PCM, Some(2)) => (I16, None),
         (PCM, Some(3 | 4)) => (I32, None),
+        (PCM, Some(width @ 5..=7)) => return Ok(wide_frame(channels, width, big_endian)),
         (PCM, Some(8)) => (I64, None),
         (FLOAT, Some(4)) => (F32, None),
         (FLOAT, Some(8)) => (F64, None),
@@ -86,5 +88,32 @@ fn one_frame(format: &[u8], big_endian: bool) -> Result<Array, Fault> {
     };
     let shape = if channels == 1 { vec![] } else { vec![channels] };
     let (big_endian, packed_24) = (big_endian && element != U8, width == Some(3));
-    Ok(Array { big_endian, packed_24, type_name, ..Array::new("data", 0, element, shape) })
+    // A sample lies at the top of its bytes. An extensible header says apart how many bits it has.
+    let valid_bits = if word(0, 2)? == EXTENSIBLE { word(18, 2)? } else { 0 };
+    let bits = if valid_bits > 0 { valid_bits } else { word(14, 2).unwrap_or(0) };
+    let spare = (8 * frame_bytes / channels).saturating_sub(bits);
+    let pad_bits = if coding == PCM && bits > 0 { spare as u8 } else { 0 };
+    Ok(Array {
+        big_endian,
+        packed_24,
+        type_name,
+        pad_bits,
+        ..Array::new("data", 0, element, shape)
+    })
+}
+
+/// No element has five to seven bytes, so such a sample is a record: its top 32 bits, and the rest.
+fn wide_frame(channels: u64, width: u64, big_endian: bool) -> Array {
+    let rest = width - 4;
+    let mut fields = vec![
+        Field { name: "low".into(), offset: 0, element: U8, count: rest, big_endian: false },
+        Field { name: "high".into(), offset: rest, element: I32, count: 1, big_endian },
+    ];
+    if big_endian {
+        fields.reverse();
+        (fields[0].offset, fields[1].offset) = (0, 4);
+    }
+    let shape = if channels == 1 { vec![width] } else { vec![channels, width] };
+    let type_name = Some(format!("pcm{}{}", 8 * width, if big_endian { "be" } else { "" }));
+    Array { item_axis: true, type_name, fields, ..Array::new("data", 0, U8, shape) }
 }

@@ -79,3 +79,37 @@ fn a_short_or_lying_file_stays_plain() {
         assert!(layout.arrays.is_empty() && layout.notice.is_some());
     }
 }
+
+#[test]
+fn legacy_flags_and_masks_give_the_type() {
+    use ElementType::*;
+    for (flags, bits, masks, expected) in [
+        (0x8_0000, 16, [0xFF, 0xFF00], (I8, None)),
+        (0x8_0000, 32, [0xFFFF, 0xFFFF_0000], (I16, None)),
+        (0x4_0000, 32, [0xFF, 0xFF00], (U32, Some("packed-pixel"))),
+        (0x40, 32, [0xFF, 0x3_FF00], (U32, Some("packed-pixel"))),
+        (0x20, 8, [0, 0], (U8, Some("palette-index"))),
+    ] {
+        let length = 128 + bits as usize / 2 + if flags == 0x20 { 1024 } else { 0 };
+        let file = file(2, 0, &[(80, flags), (88, bits), (92, masks[0]), (96, masks[1])], length);
+        let array = &scan_bytes(&file).arrays[0];
+        assert_eq!((array.element, array.type_name.as_deref()), expected);
+        assert_eq!(array.range().end, length as u64);
+    }
+    assert!(scan_bytes(&file(2, DX10, &[(128, 39)], 148 + 16)).arrays[0].exact);
+}
+
+#[test]
+fn a_pitch_counts_if_the_file_has_room_for_it_and_a_depth_if_it_is_stated() {
+    let grey = |words: &[_], length: usize| {
+        file(5, 0, &[&[(80, 0x2_0000), (88, 8)], words].concat(), 128 + length)
+    };
+    let members = |file: &[u8]| {
+        let members = scan_bytes(file).arrays.into_iter().flat_map(|array| array.members);
+        members.map(|member| member.array.shape).collect::<Vec<_>>()
+    };
+    assert_eq!(members(&grey(&[(8, 8), (20, 8), (28, 2)], 48)), [[5, 5], [5, 3], [2, 2], [2, 2]]);
+    assert_eq!(members(&grey(&[(8, 0x80_0008), (20, 7), (24, 2)], 70)), [[2, 5, 5], [2, 5, 2]]);
+    assert_eq!(surfaces(&grey(&[(8, 8), (20, 25)], 25)), ["mip0 pixels [5, 5]"]);
+    assert_eq!(surfaces(&grey(&[(8, 0x80_0000), (24, 3)], 75)), ["mip0 pixels [3, 5, 5]"]);
+}

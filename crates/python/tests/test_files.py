@@ -4,6 +4,7 @@ import io
 import json
 import os
 import stat
+import struct
 import threading
 import wave
 
@@ -52,7 +53,9 @@ def test_arrays_are_found_by_name(field, command, tmp_path):
 
 def test_tensors_keep_their_types(command, tmp_path):
     arrays = {"BF16": noise(ml_dtypes.bfloat16, (8,)), "BOOL": noise("?", (16,))}
-    arrays["F8_E4M3"] = noise(ml_dtypes.float8_e4m3fn, (4, 4))
+    for name in ("e4m3fn", "e5m2", "e8m0fnu", "e4m3fnuz", "e5m2fnuz"):
+        tensor_type = "F8_" + name.removesuffix("fn").removesuffix("fnu").upper()
+        arrays[tensor_type] = noise(getattr(ml_dtypes, f"float8_{name}"), (4, 4))
     entries = {
         name: {"dtype": name, "shape": array.shape, "data_offsets": [16 * at, 16 * at + 16]}
         for at, (name, array) in enumerate(arrays.items())
@@ -104,6 +107,13 @@ def test_errors_name_the_file(field, tmp_path):
         floatpress.load(tmp_path / "plain.npy")
 
 
+def test_what_is_no_file_is_named(field):
+    with pytest.raises(TypeError, match="not ndarray; the file comes first"):
+        floatpress.save(field, "never.fpress")
+    with pytest.raises(TypeError, match="path or a binary file, not int"):
+        floatpress.load(7)
+
+
 def test_what_a_file_object_raises_is_passed_on(field):
     class Failing(io.BytesIO):
         def write(self, _):
@@ -143,6 +153,19 @@ def test_save_keeps_links_and_permissions(field, tmp_path):
     assert link.is_symlink()
     assert stat.S_IMODE(target.stat().st_mode) == 0o640
     assert_same(floatpress.load(target), field)
+
+
+@pytest.mark.skipif(not hasattr(os, "setxattr"), reason="needs the access lists of Linux")
+def test_save_keeps_an_access_list(field, tmp_path):
+    entries = [(1, 6, -1), (2, 6, 12345), (4, 0, -1), (16, 6, -1), (32, 0, -1)]
+    wanted = struct.pack("<I", 2) + b"".join(struct.pack("<HHi", *entry) for entry in entries)
+    (tmp_path / "shared").touch()
+    try:
+        os.setxattr(tmp_path / "shared", "system.posix_acl_access", wanted)
+    except OSError:
+        pytest.skip("the file system has no access lists")
+    floatpress.save(tmp_path / "shared", field)
+    assert os.getxattr(tmp_path / "shared", "system.posix_acl_access") == wanted
 
 
 @posix

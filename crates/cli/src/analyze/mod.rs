@@ -4,9 +4,9 @@ mod page;
 mod sample;
 
 use crate::arguments::Coding;
-use crate::convert::encode;
+use crate::convert::{encode, open};
 use crate::info::title;
-use crate::input::{Input, is_standard};
+use crate::input::is_standard;
 use crate::message::{About, Failure, errors, grouped, say};
 use crate::output::{Outputs, print};
 use floatpress::{Analysis, Encoder, Result};
@@ -27,7 +27,7 @@ pub fn analyze(
 ) -> Result<(), Failure> {
     let (options, loss) = (coding.options()?.threads(threads), coding.loss()?);
     let mut encoder = Encoder::new(options);
-    let input = Input::open(path, quiet)?.seekable()?;
+    let input = open(path, coding, quiet)?.0.seekable()?.undated();
     let analyses = encoder.analyze(&input, coding.raw().as_ref()).about(path)?;
     let mut text: String = analyses
         .iter()

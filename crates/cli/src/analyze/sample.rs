@@ -28,6 +28,8 @@ pub fn largest(mut input: &Input, coding: &Coding) -> Result<Vec<Sample>> {
         Some(array) => vec![array],
         None => formats::scan(&mut input)?.arrays,
     };
+    // The bytes in which arrays take turns are no array to measure.
+    arrays.retain(|array| array.members.is_empty() || array.type_name.is_none());
     let is_plain = arrays.is_empty();
     if is_plain {
         arrays.push(formats::Array::new("plain bytes", 0, ElementType::U8, vec![length]));

@@ -3,6 +3,7 @@
 mod corpus;
 mod failures;
 mod formats;
+mod habits;
 #[cfg(target_os = "linux")]
 mod large;
 mod loss;

@@ -48,13 +48,15 @@ fn a_signal_leaves_the_old_output_and_nothing_else() {
 }
 
 #[test]
-fn a_hangup_that_is_ignored_stays_ignored() {
+fn a_signal_that_is_ignored_stays_ignored() {
     let folder = Folder::new();
     let mut command = Command::new("sh");
-    command.args(["-c", "trap '' HUP; exec \"$0\" compress -q - -o out", PROGRAM]);
+    command.args(["-c", "trap '' HUP INT TERM; exec \"$0\" compress -q - -o out", PROGRAM]);
     let child = under_way(&folder, command.current_dir(folder.path("")));
-    kill_process(Pid::from_child(&child), Signal::HUP).unwrap();
-    success(child.wait_with_output().unwrap(), "after the hangup");
+    for signal in [Signal::HUP, Signal::INT, Signal::TERM] {
+        kill_process(Pid::from_child(&child), signal).unwrap();
+    }
+    success(child.wait_with_output().unwrap(), "after the signals");
     assert_eq!(folder.succeeds("decompress out -o -"), b"text");
 }
 
@@ -84,6 +86,33 @@ fn an_output_is_never_more_open_than_its_input() {
 }
 
 #[test]
+fn an_output_has_the_access_list_of_its_input_and_no_other() {
+    use rustix::fs::{XattrFlags, getxattr, setxattr};
+    const LIST: &str = "system.posix_acl_access";
+    // The owner, one other user and the mask may read and write; the group and all others nothing.
+    let entries = [(1, 6, !0), (2, 6, 12345), (4, 0, !0), (16, 6, !0), (32, 0, !0)];
+    let entry = |(tag, bits, id): (u32, u32, u32)| [tag | bits << 16, id].map(u32::to_le_bytes);
+    let list = [&2u32.to_le_bytes(), entries.map(entry).as_flattened().as_flattened()].concat();
+    let folder = Folder::new();
+    ["listed", "plain"].iter().for_each(|name| folder.write(name, b"text"));
+    for (name, kind) in [("listed", LIST), ("", "system.posix_acl_default")] {
+        match setxattr(folder.path(name), kind, &list, XattrFlags::empty()) {
+            // Where there are no lists, none can be lost.
+            Err(rustix::io::Errno::NOTSUP) => return,
+            other => other.unwrap(),
+        }
+    }
+    folder.succeeds("compress listed plain");
+    let list_of = |name| {
+        let mut found = [0; 99];
+        getxattr(folder.path(name), LIST, &mut found[..])
+            .ok()
+            .map(|length| found[..length].to_vec())
+    };
+    assert_eq!(["listed.fpress", "plain.fpress"].map(list_of), [Some(list), None]);
+}
+
+#[test]
 fn the_input_is_never_the_output_by_any_name() {
     let folder = Folder::with_field();
     symlink("a.npy", folder.path("soft")).unwrap();
@@ -107,7 +136,11 @@ fn a_link_stays_a_link() {
     let folder = Folder::with_field();
     symlink("target", folder.path("link")).unwrap();
     assert_fails(folder.run("decompress a.npy.fpress -o link"), 1, "it exists already");
-    folder.write("target", b"old");
+    symlink("link", folder.path("chain")).unwrap();
+    folder.succeeds("compress a.npy -fo chain");
+    assert!(folder.path("link").is_symlink() && folder.read("target").starts_with(b"\x89FPR"));
+    symlink("circle", folder.path("circle")).unwrap();
+    assert_fails(folder.run("compress a.npy -fo circle"), 1, "circle");
     folder.succeeds("decompress a.npy.fpress -fo link");
     assert!(folder.path("link").is_symlink() && folder.read("target") == field());
     success(folder.shell("\"$0\" decompress a.npy.fpress -o /dev/stdout > copy"), "");

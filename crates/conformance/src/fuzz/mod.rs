@@ -10,7 +10,7 @@ mod stages;
 pub use decoders::{container, payload};
 pub use encoders::{files, lossy, round_trip};
 pub use kernels::simd;
-pub use parsers::parsers;
+pub use parsers::{parsers, unpack};
 pub use stages::stages;
 
 /// A fuzz target.
@@ -24,7 +24,7 @@ pub struct Target {
 }
 
 /// Every target.
-pub const TARGETS: [Target; 8] = [
+pub const TARGETS: [Target; 9] = [
     Target { name: "container", check: container, seeds: seeds::container },
     Target { name: "files", check: files, seeds: seeds::files },
     Target { name: "lossy", check: lossy, seeds: seeds::lossy },
@@ -33,6 +33,7 @@ pub const TARGETS: [Target; 8] = [
     Target { name: "round_trip", check: round_trip, seeds: seeds::round_trip },
     Target { name: "simd", check: simd, seeds: seeds::simd },
     Target { name: "stages", check: stages, seeds: stages::seeds },
+    Target { name: "unpack", check: unpack, seeds: seeds::unpack },
 ];
 
 /// The result of `work`, which must be the same on every tier. It is given a byte that differs

@@ -3,6 +3,7 @@
 use floatpress::filter::Kind;
 use floatpress::formats::{self, Layout};
 use floatpress::{ElementType, Loss};
+use floatpress_unpack::{Outcome, Packing};
 use std::io::Cursor;
 
 /// Any bytes are a file whose arrays lie inside it in order. The signature picks the parser.
@@ -13,6 +14,7 @@ pub fn parsers(file: &[u8]) {
     formats::seg2_file_strings(file);
     formats::seg2_trace_strings(file);
 
+    formats::Checksums::verify(&mut Cursor::new(file)).unwrap();
     let mut repaired = Cursor::new(file.to_vec());
     formats::repair_checksums(&mut repaired).unwrap();
     assert_eq!(repaired.get_ref().len(), file.len());
@@ -29,6 +31,21 @@ pub fn parsers(file: &[u8]) {
         let mut array = formats::Array::new("", 0, ElementType::U8, vec![2, 12]);
         array.type_name = Some(text.into());
         formats::npy_header(&array);
+    }
+}
+
+/// Any bytes are unpacked or left alone, and what was unpacked has nothing of that kind left to undo.
+pub fn unpack(file: &[u8]) {
+    let run = |file: &[u8]| {
+        let mut output = Cursor::new(Vec::new());
+        (
+            floatpress_unpack::unpack(&mut Cursor::new(file), &mut output).unwrap(),
+            output.into_inner(),
+        )
+    };
+    if let (Outcome::Unpacked(packing), unpacked) = run(file) {
+        assert!(packing == Packing::Gzip || run(&unpacked).0 == Outcome::NotPacked);
+        check_layout(&formats::scan_bytes(&unpacked), unpacked.len() as u64);
     }
 }
 

@@ -39,6 +39,26 @@ pub fn parsers() -> Vec<Vec<u8>> {
     small(samples::source_files().into_iter().chain(texts.map(Vec::from)))
 }
 
+pub fn unpack() -> Vec<Vec<u8>> {
+    use exr::prelude::{
+        Blocks, Compression::*, Encoding, Image, LineOrder, SpecificChannels, Vec2, WritableImage,
+        f16,
+    };
+    let image = |compression, blocks| {
+        let pixels = SpecificChannels::rgb(|Vec2(x, y)| (f16::from_f32(x as f32), y as f32, 7u32));
+        let encoding = Encoding { compression, blocks, line_order: LineOrder::Increasing };
+        let mut file = std::io::Cursor::new(Vec::new());
+        let image = Image::from_encoded_channels((24, 20), encoding, pixels);
+        image.write().non_parallel().to_buffered(&mut file).unwrap();
+        file.into_inner()
+    };
+    let methods = [RLE, ZIP1, ZIP16, PIZ, PXR24].into_iter();
+    let images = methods.flat_map(|it| {
+        [Blocks::ScanLines, Blocks::Tiles(Vec2(16, 16))].map(|blocks| image(it, blocks))
+    });
+    small(images.chain(samples::deflated_files()))
+}
+
 pub fn container() -> Vec<Vec<u8>> {
     samples::compressed().into_iter().filter(|file| file.len() <= 1024).collect()
 }

@@ -11,7 +11,7 @@ const EARLY_END: u64 = 2;
 const INDEX: u64 = 3;
 
 /// By their bits in a section's flags.
-const FLAGS: [&str; 11] = [
+const FLAGS: [&str; 12] = [
     "plain bytes",
     "big-endian",
     "Fortran order",
@@ -23,6 +23,7 @@ const FLAGS: [&str; 11] = [
     "record of loss",
     "24 bits",
     "open",
+    "interleaved",
 ];
 
 /// A varint in its shortest form.
@@ -103,11 +104,21 @@ pub fn decode(decoder: &mut Decoder, file: &[u8]) -> Vec<u8> {
             (0..sections).map(|_| Section::read(decoder, &mut data)).collect();
         decoder.reach_if(sections.is_empty(), "no sections");
         let (contents, mut chunks) = (inline_contents(&sections, data), 0);
-        for (section, content) in sections.into_iter().zip(contents) {
+        for section in sections.iter().filter(|section| !section.has("inline")) {
+            chunks += section.grid().iter().product::<usize>();
+            assert!(!alone || chunks <= 1 && !section.has("open"));
+        }
+        let mut sections = sections.into_iter().zip(contents);
+        while let Some((section, content)) = sections.next() {
             source.extend(content);
-            if !section.has("inline") {
-                chunks += section.grid().iter().product::<usize>();
-                assert!(!alone || chunks <= 1 && !section.has("open"));
+            if section.has("interleaved") {
+                let others = sections.by_ref().take(section.following).map(|(other, _)| other);
+                source.extend(group(
+                    decoder,
+                    &mut frames,
+                    [section].into_iter().chain(others).collect(),
+                ));
+            } else if !section.has("inline") {
                 source.extend(section.decode(decoder, &mut frames));
             }
         }
@@ -148,6 +159,12 @@ struct Section {
     element: Element,
     shape: Vec<usize>,
     chunk_shape: Vec<usize>,
+    /// For a member of an interleaved group.
+    following: usize,
+    planar: bool,
+    tile: [usize; 2],
+    /// The elements so far, each after its index in C order.
+    placed: Vec<(usize, u64)>,
 }
 
 impl Section {
@@ -175,9 +192,23 @@ impl Section {
         let shape: Vec<usize> = (0..input.byte()).map(|_| number(input)).collect();
         assert!(flags >> FLAGS.len() == 0 && element.0 < 12 && shape.len() <= 64);
         let whole: Vec<usize> = shape.iter().map(|&len| len.max(1)).collect();
-        let mut section = Self { flags, element, shape, chunk_shape: whole.clone() };
+        let mut section = Self {
+            flags,
+            element,
+            shape,
+            chunk_shape: whole.clone(),
+            following: 0,
+            planar: false,
+            tile: [1, 1],
+            placed: Vec::new(),
+        };
         if section.has("chunk shape") {
             section.chunk_shape = whole.iter().map(|_| number(input)).collect();
+        }
+        if section.has("interleaved") {
+            let lead = number(input);
+            (section.following, section.planar) = (lead / 2, lead % 2 == 1);
+            section.tile = [number(input), number(input)];
         }
         for text in
             ["name", "type name", "record of loss"].into_iter().filter(|text| section.has(text))
@@ -187,7 +218,10 @@ impl Section {
             assert!(len <= 4096 && (text == "record of loss" || str::from_utf8(bytes).is_ok()));
         }
         assert!(!section.chunk_shape.contains(&0));
-        assert!(!section.has("plain bytes") || element == Element::U8 && whole.len() == 1);
+        assert!(
+            !section.has("plain bytes")
+                || element == Element::U8 && (whole.len() == 1 || section.has("interleaved"))
+        );
         assert!(!section.has("item axis") || !whole.is_empty());
         assert!(!section.has("inline") || !section.has("open") && section.chunk_shape == whole);
         assert!(!section.has("24 bits") || matches!(element.0, 2 | 6));
@@ -200,39 +234,46 @@ impl Section {
     }
 
     fn decode(mut self, decoder: &mut Decoder, frames: &mut Frames) -> Vec<u8> {
-        let (mut placed, mut may_end, mut chunk) = (Vec::new(), self.has("open"), 0);
+        let (mut may_end, mut chunk) = (self.has("open"), 0);
         while chunk < self.grid().iter().product() {
             if may_end && frames.next_kind() == EARLY_END {
                 let mut body = frames.read(EARLY_END);
                 let n = number(&mut body);
-                assert!(body.0.is_empty() && (placed.len()..self.count()).contains(&n));
+                assert!(body.0.is_empty() && (self.placed.len()..self.count()).contains(&n));
                 if self.shape.len() != 1 {
                     decoder.reach("array that is cut short");
-                    assert_eq!(n, placed.len());
+                    assert_eq!(n, self.placed.len());
                     break;
                 }
                 decoder.reach("length that is set late");
                 (self.shape, may_end) = (vec![n], false);
                 continue;
             }
-            let (mut start, mut shape) = (Vec::new(), Vec::new());
-            for (axis, at) in indices(chunk, &self.grid()).into_iter().enumerate() {
-                start.push(at * self.chunk_shape[axis]);
-                shape.push(self.chunk_shape[axis].min(self.shape[axis] - start[axis]));
-            }
-            let bytes = chunk_body(
-                decoder,
-                frames.read(CHUNK),
-                Chunk { element: self.element, shape: &shape },
-            );
-            for (at, value) in numbers(&bytes, self.element.size()).into_iter().enumerate() {
-                let within = indices(at, &shape);
-                let index = (0..shape.len())
-                    .fold(0, |index, axis| index * self.shape[axis] + start[axis] + within[axis]);
-                placed.push((index, value));
-            }
+            self.read_chunk(decoder, frames, chunk);
             chunk += 1;
         }
+        self.take_source()
+    }
+
+    fn read_chunk(&mut self, decoder: &mut Decoder, frames: &mut Frames, chunk: usize) {
+        let (mut start, mut shape) = (Vec::new(), Vec::new());
+        for (axis, at) in indices(chunk, &self.grid()).into_iter().enumerate() {
+            start.push(at * self.chunk_shape[axis]);
+            shape.push(self.chunk_shape[axis].min(self.shape[axis] - start[axis]));
+        }
+        let bytes =
+            chunk_body(decoder, frames.read(CHUNK), Chunk { element: self.element, shape: &shape });
+        for (at, value) in numbers(&bytes, self.element.size()).into_iter().enumerate() {
+            let within = indices(at, &shape);
+            let index = (0..shape.len())
+                .fold(0, |index, axis| index * self.shape[axis] + start[axis] + within[axis]);
+            self.placed.push((index, value));
+        }
+    }
+
+    /// The elements that were read, which must be the first ones, in the source's form.
+    fn take_source(&mut self) -> Vec<u8> {
+        let mut placed = std::mem::take(&mut self.placed);
         placed.sort();
         assert!(placed.last().is_none_or(|&(index, _)| index + 1 == placed.len()));
         let mut source = elements(placed.into_iter().map(|(_, value)| value), self.source_size());
@@ -241,6 +282,77 @@ impl Section {
         }
         source
     }
+
+    /// The length of its first two axes.
+    fn sides(&self) -> [usize; 2] {
+        [self.shape[0], self.shape.get(1).copied().unwrap_or(1)]
+    }
+
+    /// The tiles down and across, and the rows of tiles in a band.
+    fn tiling(&self) -> [usize; 3] {
+        let ([rows, columns], [height, width], band) =
+            (self.tile, self.sides(), self.chunk_shape[0]);
+        assert!((1..=height).contains(&rows) && (1..=width).contains(&columns) && self.count() > 0);
+        assert!((band >= height || band % rows == 0) && (!self.planar || self.shape.len() > 2));
+        [height.div_ceil(rows), width.div_ceil(columns), band.min(height).div_ceil(rows)]
+    }
+}
+
+/// The source's bytes of an interleaved group.
+fn group(decoder: &mut Decoder, frames: &mut Frames, mut members: Vec<Section>) -> Vec<u8> {
+    let (tiling @ [down, across, _], is_open) = (members[0].tiling(), members[0].has("open"));
+    for (following, member) in members.iter().rev().enumerate() {
+        assert!(
+            member.has("interleaved") && !member.has("inline") && member.has("open") == is_open
+        );
+        assert!(member.following == following && member.tiling() == tiling);
+        decoder.reach_if(member.planar, "planar member");
+    }
+    decoder.reach_if(across > 1, "interleaved tiles");
+    let is_in_order = across == 1
+        && members.iter().all(|it| !it.planar && it.chunk_shape[0].min(it.shape[0]) == 1);
+    'bands: for band in 0..members[0].grid()[0] {
+        for (at, member) in members.iter_mut().enumerate() {
+            let chunks: usize = member.grid()[1..].iter().product();
+            for chunk in 0..chunks {
+                if is_open && frames.next_kind() == EARLY_END {
+                    decoder.reach("group that is cut short");
+                    let mut body = frames.read(EARLY_END);
+                    assert!(number(&mut body) == member.placed.len() && body.0.is_empty());
+                    assert!(is_in_order || (at, chunk) == (0, 0));
+                    break 'bands;
+                }
+                member.read_chunk(decoder, frames, band * chunks + chunk);
+            }
+        }
+    }
+    let contents: Vec<Vec<u8>> = members.iter_mut().map(Section::take_source).collect();
+    let (mut source, total) = (Vec::new(), contents.iter().map(Vec::len).sum::<usize>());
+    let tallest = members.iter().map(|member| member.tile[0]).max().unwrap();
+    for tile in 0..down * across {
+        for line in 0..tallest {
+            for (member, content) in members.iter().zip(&contents) {
+                if source.len() == total {
+                    return source;
+                }
+                let ([rows, columns], [height, width]) = (member.tile, member.sides());
+                let (row, first) = (tile / across * rows + line, tile % across * columns);
+                if line >= rows || row >= height {
+                    continue;
+                }
+                let (each, size) = (member.count() / height / width, member.source_size());
+                let start = (row * width + first) * each;
+                let end = (start + columns.min(width - first) * each).min(content.len() / size);
+                let channels = if member.planar { *member.shape.last().unwrap() } else { 1 };
+                for channel in 0..channels {
+                    for element in (start + channel..end).step_by(channels) {
+                        source.extend(&content[element * size..][..size]);
+                    }
+                }
+            }
+        }
+    }
+    source
 }
 
 /// The index on each axis of the element at this place in C order.

@@ -6,8 +6,8 @@ mod fixtures;
 use crate::Case;
 use crate::case::{Setting, form};
 use fastrand::Rng;
-use fixtures::{fits, npy, safetensors, seg2, wav, zip};
-use floatpress::container::Writer;
+use fixtures::{exr, fits, nifti, npy, safetensors, seg2, segy, tar, wav, zip};
+use floatpress::container::{Interleave, Writer};
 use floatpress::formats::{Array, sbm_header};
 use floatpress::{Codec, ElementType, Level, Section};
 
@@ -45,7 +45,21 @@ pub fn source_files() -> Vec<Vec<u8>> {
     };
     let mut noise = wav(b"RIFF", 1, false, 16, 3);
     noise.iter_mut().skip(56).take(480).for_each(|byte| *byte = random.u8(..));
+    let pixel = |channel, row, column| 0x3C00 + channel * 50 + row * column;
     vec![
+        tar(&[
+            ("a", b'L', b"a.npy"),
+            ("a", b'0', &floats),
+            ("b", b'x', b"9 path=b\n"),
+            ("b", b'0', &seg2(true)),
+        ]),
+        fixtures::records(1, [6, 3, 8]),
+        fixtures::records(5, [1, 2, 2]),
+        segy(3, false, [4, 30], &floats[..240]),
+        nifti(1, false, 16, &[6, 5, 4], &floats[floats.len() - 480..]),
+        nifti(2, true, 128, &[2, 2], &[7; 12]),
+        exr(&[("BY", 1, 2), ("RY", 1, 2), ("Y", 1, 1)], [6, 8], None, pixel),
+        exr(&[("G", 1, 1), ("R", 1, 1), ("Z", 2, 1)], [7, 9], Some([4, 4]), pixel),
         zip(&[("a.npy", 0, &records), ("b.npy", 0, &floats)], false),
         zip(&[("a.npy", 0, &floats), ("b.npy", 8, b"deflated")], true),
         npy(3, "'<c8'", false, "(3, 2)", 48),
@@ -63,6 +77,17 @@ pub fn source_files() -> Vec<Vec<u8>> {
         dds(b"DXT1", &[(28, 3)], 128 + 168),
         dds(b"DX10", &[(128, 98), (132, 3), (140, 1)], 148 + 256),
     ]
+}
+
+/// The bytes `hi` under gzip, and in an .npz.
+pub fn deflated_files() -> [Vec<u8>; 2] {
+    let (deflated, crc, size) =
+        ([0xCB, 0xC8, 4, 0], crc32fast::hash(b"hi").to_le_bytes(), [2, 0, 0, 0]);
+    let mut npz = zip(&[("a.npy", 8, &deflated)], false);
+    let entry = npz.len() - 22 - 46 - "a.npy".len();
+    npz[entry + 16..][..4].copy_from_slice(&crc);
+    npz[entry + 24..][..4].copy_from_slice(&size);
+    [[&b"\x1F\x8B\x08\0\0\0\0\0\0\x03"[..], &deflated, &crc, &size].concat(), npz]
 }
 
 fn text(random: &mut Rng, words: usize) -> Vec<u8> {
@@ -112,5 +137,16 @@ pub fn by_hand() -> Vec<(Vec<u8>, Vec<u8>)> {
         writer.end_early(2)?;
         writer.finish()
     };
-    vec![(write().unwrap(), b"abcde".into())]
+    let write_group = || {
+        let mut members = [open(&[3], &[2]), open(&[3, 2], &[2, 2])];
+        members[0].interleave = Some(Interleave::new(1, [1, 1], false));
+        members[1].interleave = Some(Interleave::new(0, [1, 2], false));
+        let mut writer = Writer::new(Vec::new())?;
+        writer.declare(&members, false)?;
+        writer.chunk(2, b"\0AB")?;
+        writer.chunk(4, b"\0abcd")?;
+        writer.end_early(2)?;
+        writer.finish()
+    };
+    vec![(write().unwrap(), b"abcde".into()), (write_group().unwrap(), b"AabBcd".into())]
 }

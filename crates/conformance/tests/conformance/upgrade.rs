@@ -32,7 +32,7 @@ fn a_newer_container() {
         file[at] = byte;
         with_checksums(&file)
     };
-    let section_flag = [&b"\x89FPR\x01\x18\x12\x80\x10\x00\x01\x00"[..], &[0; 8]].concat();
+    let section_flag = [&b"\x89FPR\x01\x18\x12\x80\x20\x00\x01\x00"[..], &[0; 8]].concat();
     let files = [
         ("version", changed(4, 2)),
         ("catalog flag", changed(6, 0x16)),

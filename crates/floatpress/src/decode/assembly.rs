@@ -24,6 +24,10 @@ impl Piece<'_> {
         }
     }
 
+    pub fn source_bytes(&self) -> u64 {
+        self.region().count() * self.section().source_size() as u64
+    }
+
     fn region(&self) -> Region {
         match self {
             Self::Chunk(chunk) => chunk.region(),

@@ -2,6 +2,7 @@
 
 mod archive;
 mod assembly;
+mod weave;
 
 pub use archive::{Archive, ChunkInfo, Damage};
 
@@ -13,6 +14,7 @@ use floatpress_container::{Index, MAX_CHUNK_BYTES, Reader};
 use std::fmt;
 use std::io::{BufWriter, Cursor, Read, Write};
 use std::ops::ControlFlow;
+use weave::{Bands, Weaver};
 
 /// No slab shrinks by more than this: 4 MiB of one value still take a frame of ten bytes.
 const GREATEST_RATIO: u64 = 1 << 19;
@@ -22,6 +24,7 @@ const GREATEST_RATIO: u64 = 1 << 19;
 pub struct Decoder {
     threads: usize,
     limits: Limits,
+    reads_joined_files: bool,
     progress: Progress,
     workers: threads::Workers<PayloadDecoder>,
     buffers: Vec<Vec<u8>>,
@@ -78,6 +81,13 @@ impl Decoder {
         Self { limits: Limits { output: Some(bytes), ..self.limits }, ..self }
     }
 
+    /// Sets whether [`Self::decode_stream`] and [`Self::decode_into`] read several files that were
+    /// joined end to end, and give their data in turn. Otherwise those are a usage error.
+    #[must_use]
+    pub fn joined_files(self, reads_joined_files: bool) -> Self {
+        Self { reads_joined_files, ..self }
+    }
+
     /// Calls `callback` after each chunk, on the calling thread, with the bytes that are decoded.
     /// If it breaks, the work ends with [`Error::Cancelled`].
     #[must_use]
@@ -126,31 +136,60 @@ impl Decoder {
         self.read_all(reader, Sink::Stream(&mut buffered(&mut output)))
     }
 
-    fn read_all(&mut self, mut reader: Reader, sink: Sink) -> Result<u64> {
+    fn read_all(&mut self, reader: Reader, sink: Sink) -> Result<u64> {
+        let (mut reader, bands) = (reader.joined_files(self.reads_joined_files), Bands::default());
         let (limits, to_stream, mut declared) =
             (self.limits, matches!(sink, Sink::Stream(_)), 0u64);
-        let mut pieces = || loop {
-            if let Some(chunk) = reader.chunk()? {
-                return Ok(Some(Piece::Chunk(chunk)));
-            }
-            let Some(section) = reader.section()? else { return Ok(None) };
-            if section.inline.is_some() {
-                return Ok(Some(Piece::Inline(section)));
-            }
-            // What a header alone rules out is refused before any of its chunks is read.
-            if !section.open && section.chunk_count() > 0 {
-                declared = declared.saturating_add(section.source_bytes());
-                limits.check_output(declared)?;
-                let band =
-                    boxes::band(&section, &Region::whole(&section.shape), &section.chunk_region(0));
-                limits.check_memory(if to_stream {
-                    band.count() * section.source_size() as u64
-                } else {
-                    0
-                })?;
+        let mut pieces = || -> Result<_> {
+            loop {
+                if let Some(chunk) = reader.chunk()? {
+                    return Ok(Some(Piece::Chunk(chunk)));
+                }
+                let Some(section) = reader.section()? else { return Ok(None) };
+                if section.inline.is_some() {
+                    return Ok(Some(Piece::Inline(section)));
+                }
+                // What a header alone rules out is refused before any of its chunks is read.
+                if !section.open && section.chunk_count() > 0 {
+                    declared = declared.saturating_add(section.source_bytes());
+                    limits.check_output(declared)?;
+                    let band = boxes::band(
+                        &section,
+                        &Region::whole(&section.shape),
+                        &section.chunk_region(0),
+                    );
+                    limits.check_memory(if to_stream {
+                        band.count() * section.source_size() as u64
+                    } else {
+                        0
+                    })?;
+                }
             }
         };
-        self.assemble(&mut pieces, None, Form::Source, sink)
+        let mut offset = 0u64;
+        let mut pieces = || {
+            let piece: Option<Piece> = pieces()?;
+            if let Some(Piece::Chunk(chunk)) = &piece
+                && let Some(band) = chunk.band_to_weave()
+            {
+                limits.check_memory(band.bytes() * if to_stream { 2 } else { 1 })?;
+                bands.borrow_mut().push_back((offset, band.clone()));
+            }
+            offset = offset.saturating_add(piece.as_ref().map_or(0, Piece::source_bytes));
+            Ok(piece)
+        };
+        match sink {
+            Sink::Stream(out) => self.assemble(
+                &mut pieces,
+                None,
+                Form::Source,
+                Sink::Stream(&mut Weaver::new(out, &bands)),
+            ),
+            Sink::Memory(out) => {
+                let written = self.assemble(&mut pieces, None, Form::Source, Sink::Memory(out))?;
+                weave::in_place(bands, out).map(|()| written)
+            }
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! What each pipeline would give.
 
+use super::group::Group;
 use super::payload::PayloadEncoder;
 use super::source::ReadSeek;
 use super::{Encoder, scan};
@@ -36,20 +37,17 @@ fn analyze(
     raw: Option<&Raw>,
     options: &Options,
 ) -> Result<Vec<Analysis>> {
-    let (mut analyses, mut worker, mut end) = (Vec::new(), PayloadEncoder::default(), 0);
-    for part in scan(input, raw, options)?.0 {
-        let (section, start) = (part.section, end);
-        end += section.source_bytes();
-        if part.is_inline || start == end {
+    let (mut analyses, mut worker) = (Vec::new(), PayloadEncoder::default());
+    let parts = scan(input, raw, options)?.0;
+    let members =
+        Group::all(&parts).flat_map(|group| (0..group.parts.len()).map(move |at| (group, at)));
+    for (group, member) in members {
+        let part = &group.parts[member];
+        if part.is_inline || group.start == group.end {
             continue;
         }
-        let (region, size) = (section.chunk_region(0), section.source_size());
-        let band = boxes::band(&section, &Region::whole(&section.shape), &region);
-        let mut bytes = memory::zeroed(band.count() * size as u64)?;
-        input.seek(SeekFrom::Start(start))?;
-        input.read_exact(&mut bytes)?;
-        let mut chunk = memory::zeroed(region.count() * size as u64)?;
-        boxes::copy_overlap(&bytes, &band, &mut chunk, &region, size);
+        let (section, chunk) = (part.section.clone(), first_chunk(input, group, member)?);
+        let region = section.chunk_region(0);
         let mut add = |section: Section, chunk: &[u8]| -> Result<()> {
             let candidates = worker.analyze(&section, &section.chunk_region(0), chunk, options)?;
             let raw_bytes = chunk.len() / section.source_size() * section.element.size();
@@ -70,6 +68,27 @@ fn analyze(
         }
     }
     Ok(analyses)
+}
+
+/// The bytes of the first chunk of one member of `group`.
+fn first_chunk(input: &mut dyn ReadSeek, group: Group, member: usize) -> Result<Vec<u8>> {
+    let section = &group.parts[member].section;
+    let (region, size) = (section.chunk_region(0), section.source_size());
+    let band = boxes::band(section, &Region::whole(&section.shape), &region);
+    let first = group.first_band();
+    let skipped: u64 = first.iter().flat_map(|first| first.shares().take(member)).sum();
+    let bytes = match first.filter(|first| !first.is_in_order()) {
+        Some(first) => group.read(input, &first)?.split_off(skipped as usize),
+        None => {
+            let mut bytes = memory::zeroed(band.count() * size as u64)?;
+            input.seek(SeekFrom::Start(group.start + skipped))?;
+            input.read_exact(&mut bytes)?;
+            bytes
+        }
+    };
+    let mut chunk = memory::zeroed(region.count() * size as u64)?;
+    boxes::copy_overlap(&bytes, &band, &mut chunk, &region, size);
+    Ok(chunk)
 }
 
 /// One field of `records`, as an array of its own.

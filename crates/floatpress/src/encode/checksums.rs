@@ -3,43 +3,34 @@
 //! Formats put a checksum before the data that it covers, so the lossy arrays are coded once
 //! beforehand. Decoding then needs no knowledge of any format, and can still write to a pipe.
 
+use super::group::Group;
 use super::parts::Part;
 use super::payload::PayloadEncoder;
 use super::source::ReadSeek;
 use crate::threads::{self, Steps, Weight, Workers};
 use crate::{Error, Options, Region, Result, boxes, memory};
 use floatpress_codec::source::{Form, PayloadDecoder};
+use floatpress_container::Band;
 use floatpress_formats as formats;
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 
 /// Bytes to write over those at an offset.
 type Patch = (u64, Vec<u8>);
 
 /// How much of a lossy array each thread codes before it is read on.
 const BYTES_PER_THREAD: u64 = 8 << 20;
-const FITS_CARD_BYTES: usize = 80;
 
-/// Whether the arrays whose headers lie in the first bytes of a file may have checksums.
-pub(super) fn may_cover_arrays(prefix: &[u8]) -> bool {
-    let is_sum = |card: &[u8]| card.starts_with(b"CHECKSUM") || card.starts_with(b"DATASUM");
-    formats::has_checksums(prefix)
-        && (!prefix.starts_with(b"SIMPLE") || prefix.chunks(FITS_CARD_BYTES).any(is_sum))
-}
-
-/// The changes to `file` that its checksums need, last first.
+/// The changes to `file` that its checksums need, last first, and the notice of any that was wrong.
 pub(super) fn after_loss(
-    file: &mut dyn ReadSeek,
+    mut file: &mut dyn ReadSeek,
     parts: &[Part],
     options: &Options,
-) -> Result<Vec<Patch>> {
-    let ends = parts.iter().scan(0, |end, part| {
-        *end += part.section.source_bytes();
-        Some(*end)
-    });
+) -> Result<(Vec<Patch>, Option<String>)> {
+    let checksums = formats::Checksums::verify(&mut file)?;
     let mut decoded = Decoded {
         file,
-        parts,
-        ends: ends.collect(),
+        groups: Group::all(parts).collect(),
         options,
         workers: Workers::default(),
         position: 0,
@@ -47,18 +38,17 @@ pub(super) fn after_loss(
         window: Vec::new(),
         patches: Vec::new(),
     };
-    formats::repair_checksums(&mut decoded)
+    checksums
+        .update(&mut decoded)
         .map_err(|error| error.downcast::<Error>().unwrap_or_else(Error::Io))?;
     decoded.patches.sort_by_key(|&(offset, _)| std::cmp::Reverse(offset));
-    Ok(decoded.patches)
+    Ok((decoded.patches, checksums.notice().map(String::from)))
 }
 
 /// The file as it will be decoded. What is written to it is only noted.
 struct Decoded<'a> {
     file: &'a mut dyn ReadSeek,
-    parts: &'a [Part],
-    /// Where each part ends in the file.
-    ends: Vec<u64>,
+    groups: Vec<Group<'a>>,
     options: &'a Options,
     workers: Workers<(PayloadEncoder, PayloadDecoder, Vec<u8>)>,
     position: u64,
@@ -91,9 +81,37 @@ impl Decoded<'_> {
         let mut source = memory::zeroed(end - start)?;
         self.file.seek(SeekFrom::Start(part_start + start))?;
         self.file.read_exact(&mut source)?;
-        self.window_start = part_start + start;
-        let window = memory::resize(&mut self.window, end - start)?;
-        let mut numbers = first..beyond.unwrap_or(section.chunk_count());
+        let numbers = first..beyond.unwrap_or(section.chunk_count());
+        (self.window, self.window_start) = (self.code(part, numbers, &source)?, part_start + start);
+        Ok(())
+    }
+
+    /// Fills the window with the band of an interleaved group that holds the present position.
+    fn code_interleaved(&mut self, group: Group, first: &Band) -> Result<()> {
+        let band = first.nth((self.position - group.start) / first.bytes()).expect("it is inside");
+        let mut parted = group.read(self.file, &band)?;
+        let mut rest = &mut parted[..];
+        for (part, len) in group.parts.iter().zip(band.shares()) {
+            let share = rest.split_off_mut(..len as usize).expect("the shares fill the band");
+            if part.loss.is_some() {
+                let chunks = part.section.chunks_per_band();
+                let numbers = band.number() * chunks..(band.number() + 1) * chunks;
+                share.copy_from_slice(&self.code(part, numbers, share)?);
+            }
+        }
+        band.weave(&parted, memory::resize(&mut self.window, band.bytes())?);
+        self.window_start = group.start_of(&band);
+        Ok(())
+    }
+
+    /// What the chunks with these `numbers`, which are whole bands and hold `source`, decode to.
+    fn code(&mut self, part: &Part, mut numbers: Range<u64>, source: &[u8]) -> Result<Vec<u8>> {
+        let (section, options) = (&part.section, self.options);
+        let (whole, size) = (Region::whole(&section.shape), section.source_size());
+        let band_of = |number| boxes::band(section, &whole, &section.chunk_region(number));
+        let offset_of = |band: &Region| boxes::offset(&whole, &band.start) * size as u64;
+        let (start, mut window) =
+            (offset_of(&band_of(numbers.start)), memory::zeroed(source.len() as u64)?);
         let weight = Weight { own: BYTES_PER_THREAD, shared: 0 };
         let steps = Steps {
             make: &mut || Ok(numbers.next().map(|number| ((number, Vec::new()), weight))),
@@ -113,22 +131,25 @@ impl Decoded<'_> {
                 Ok(())
             },
         };
-        threads::run(&mut self.workers, options.threads, u64::MAX, steps)
+        threads::run(&mut self.workers, options.threads, u64::MAX, steps).map(|()| window)
     }
 }
 
 impl Read for Decoded<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let number = self.ends.partition_point(|&end| end <= self.position);
-        let Some(part) = self.parts.get(number) else { return Ok(0) };
-        let (end, window_end) = (self.ends[number], self.window_start + self.window.len() as u64);
-        let read = if part.loss.is_none() {
+        let number = self.groups.partition_point(|group| group.end <= self.position);
+        let Some(&group) = self.groups.get(number) else { return Ok(0) };
+        let window_end = self.window_start + self.window.len() as u64;
+        let read = if group.parts.iter().all(|part| part.loss.is_none()) {
             self.file.seek(SeekFrom::Start(self.position))?;
-            (&mut *self.file).take(end - self.position).read(buffer)?
+            (&mut *self.file).take(group.end - self.position).read(buffer)?
         } else {
             if !(self.window_start..window_end).contains(&self.position) {
-                self.code_bands(part, end - part.section.source_bytes())
-                    .map_err(io::Error::other)?;
+                match group.first_band() {
+                    Some(first) => self.code_interleaved(group, &first),
+                    None => self.code_bands(&group.parts[0], group.start),
+                }
+                .map_err(io::Error::other)?;
             }
             (&self.window[(self.position - self.window_start) as usize..]).read(buffer)?
         };
@@ -154,7 +175,9 @@ impl Seek for Decoded<'_> {
         let position = match to {
             SeekFrom::Start(offset) => Some(offset),
             SeekFrom::Current(step) => self.position.checked_add_signed(step),
-            SeekFrom::End(step) => self.ends.last().unwrap_or(&0).checked_add_signed(step),
+            SeekFrom::End(step) => {
+                self.groups.last().map_or(0, |group| group.end).checked_add_signed(step)
+            }
         };
         self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
         Ok(self.position)

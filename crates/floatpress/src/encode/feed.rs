@@ -1,9 +1,12 @@
 //! Reads an input in one pass, and turns it into the frames to write.
 
-use super::parts::Part;
+use super::parts::{Part, Parts, check_loss};
 use super::source::Source;
+use super::{check_one_pass, group};
 use crate::memory::{self, Pool};
 use crate::{Error, LossReport, Options, Region, Result, Section, boxes};
+use floatpress_container::{Band, MAX_SECTIONS};
+use floatpress_formats as formats;
 use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -14,6 +17,8 @@ const LOOK_AHEAD_BYTES: u64 = 4 << 20;
 const MOST_DECLARED: usize = 1024;
 /// A section of a stream up to this size is read before it is declared, so it need not be open.
 const LONGEST_SETTLED: u64 = 1 << 20;
+/// A stream is scanned a block of plain bytes at a time, so that those stay whole; up to this size.
+const LONGEST_SCAN: u64 = 64 << 20;
 
 /// A frame on its way to the output.
 pub(super) enum Job<'a> {
@@ -35,15 +40,30 @@ pub(super) struct Feed<'a, 's> {
     options: &'a Options,
     pool: &'a Pool,
     undeclared: VecDeque<Part>,
-    /// The parts whose bytes are still to be read, and the next chunk of the first.
+    /// The parts whose bytes are still to be read, and the next chunk of the one that is due.
     declared: VecDeque<Arc<Part>>,
     next_chunk: u64,
+    /// Present while the first of those are an interleaved group.
+    turn: Option<Turn<'s>>,
+    /// Whether the stream is scanned for more parts once these are done.
+    scan_follows: bool,
+    sections: usize,
+    has_lossy_part: bool,
     /// The bytes of the present band of tiles.
     band: Cow<'s, [u8]>,
     /// A short last chunk, which follows the frame that announces it.
     held: Option<Job<'s>>,
-    /// Says that the input ended inside an array.
+    /// Says that the input ended inside an array, or what a later scan left plain.
     pub notice: Option<String>,
+}
+
+/// How far an interleaved group has come.
+struct Turn<'s> {
+    band: Band,
+    /// The number of the member that is due.
+    member: usize,
+    /// What is left of the band, if the input has it in another order.
+    parted: Option<Source<'s>>,
 }
 
 impl<'a, 's> Feed<'a, 's> {
@@ -52,7 +72,11 @@ impl<'a, 's> Feed<'a, 's> {
             source,
             options,
             pool,
+            scan_follows: parts.last().is_some_and(|part| part.scan_follows),
             undeclared: parts.into(),
+            turn: None,
+            sections: 0,
+            has_lossy_part: false,
             declared: VecDeque::new(),
             next_chunk: 0,
             band: Cow::default(),
@@ -66,33 +90,67 @@ impl<'a, 's> Feed<'a, 's> {
             return Ok(Some(job));
         }
         while let Some(part) = self.declared.front().cloned() {
-            if part.is_inline {
+            if part.section.interleave.is_some() {
+                return self.interleaved_chunk(part).map(Some);
+            } else if part.is_inline {
                 self.source.take(part.section.source_bytes(), self.pool)?;
             } else if self.next_chunk < part.section.chunk_count() {
                 return self.chunk(part).map(Some);
             }
             self.leave_part();
         }
+        if self.undeclared.is_empty() && self.scan_follows {
+            self.scan()?;
+        }
         if let Some(catalog) = self.catalog()? {
             return Ok(Some(catalog));
         }
         match self.source.peek(0, 1)? {
-            [] => Ok(None),
+            [] => check_loss(self.options, self.has_lossy_part).map(|()| None),
             _ => Err(Error::Shape("the input is longer".into())),
         }
     }
 
+    /// Leaves the first part, and the rest of its group.
     fn leave_part(&mut self) {
-        self.declared.pop_front();
-        self.next_chunk = 0;
+        while self.declared.pop_front().is_some_and(|part| part.section.joins_next()) {}
+        (self.next_chunk, self.turn) = (0, None);
+    }
+
+    /// Finds the parts in the next members of an archive.
+    fn scan(&mut self) -> Result<()> {
+        let block = Part::plain(None, self.options).section.chunk_shape[0];
+        let wanted = block.clamp(formats::PREFIX_BYTES as u64, LONGEST_SCAN);
+        let prefix = self.source.peek(0, wanted)?;
+        let length = Some(prefix.len() as u64).filter(|&length| length < wanted);
+        let layout = match length {
+            // One scan finds far fewer arrays than the other half.
+            _ if self.sections > MAX_SECTIONS / 2 => formats::Layout::default(),
+            Some(_) => formats::scan_bytes(prefix),
+            None => formats::scan_prefix(prefix),
+        };
+        check_one_pass(self.options, layout.has_checksums)?;
+        self.scan_follows = layout.resume_at.is_some();
+        let mut parts = Parts::new(self.options)?;
+        self.notice = self.notice.take().or(parts.add_file(layout, length)?);
+        self.undeclared = parts.settle().into();
+        Ok(())
     }
 
     /// Declares the next parts, up to the first that may end early.
     fn catalog(&mut self) -> Result<Option<Job<'s>>> {
         let (mut sections, mut ahead, mut open) = (Vec::new(), 0u64, false);
-        while !open && sections.len() < MOST_DECLARED {
-            let needs_bytes = |part: &Part| part.is_inline || part.section.open;
-            if ahead > LOOK_AHEAD_BYTES && self.undeclared.front().is_some_and(needs_bytes) {
+        let needs_bytes = |part: &Part| {
+            part.section.interleave.is_none()
+                && (part.is_inline || part.is_inline_if_text || part.section.open)
+        };
+        while let Some(next) = self.undeclared.front() {
+            // A group is declared as a whole.
+            let more = next.section.interleave.map_or(0, |it| it.following as usize);
+            let is_full = sections.len() + more >= MOST_DECLARED
+                || ahead > LOOK_AHEAD_BYTES && needs_bytes(next);
+            if (open || is_full) && sections.last().is_some_and(|last: &Section| !last.joins_next())
+            {
                 break;
             }
             let Some(mut part) = self.undeclared.pop_front() else { break };
@@ -105,15 +163,21 @@ impl<'a, 's> Feed<'a, 's> {
                     continue;
                 }
                 part.section.open &= found < len;
-                inline = part.is_inline.then(|| bytes.to_vec());
+                part.is_inline |= part.is_inline_if_text && bytes.is_ascii();
+                if part.is_inline {
+                    part.section.chunk_shape.clone_from(&part.section.shape);
+                    inline = Some(bytes.to_vec());
+                }
             }
             let mut section = part.section.clone();
             (section.inline, open) = (inline, section.open);
             ahead = ahead.saturating_add(len);
             sections.push(section);
+            self.has_lossy_part |= part.loss.is_some();
             self.declared.push_back(part.into());
         }
-        let last = !open && self.undeclared.is_empty();
+        let last = !open && self.undeclared.is_empty() && !self.scan_follows;
+        self.sections += sections.len();
         Ok((!sections.is_empty()).then_some(Job::Catalog { sections, last }))
     }
 
@@ -123,13 +187,50 @@ impl<'a, 's> Feed<'a, 's> {
             return Err(Error::Shape("the input ends early".into()));
         }
         let is_cut = |part: &Part| !part.section.plain_bytes && part.has_length();
-        if let Some(cut) = std::iter::once(part).chain(&self.undeclared).find(|part| is_cut(part)) {
+        let group = self.declared.iter().map(|part| &**part).filter(|_| self.turn.is_some());
+        let mut unread = std::iter::once(part).chain(group).chain(&self.undeclared);
+        if let Some(cut) = unread.find(|part| is_cut(part)) {
             let name = &cut.section.name;
             self.notice = Some(format!("array {name:?} runs past the end of the input"));
         }
         self.undeclared.clear();
+        self.scan_follows = false;
         self.undeclared.extend((rest > 0).then(|| Part::plain(Some(rest), self.options)));
         Ok(())
+    }
+
+    /// The next chunk of the group that starts with `first`.
+    fn interleaved_chunk(&mut self, first: Arc<Part>) -> Result<Job<'s>> {
+        let turn = self.turn.get_or_insert_with(|| {
+            let count = first.section.interleave.map_or(0, |it| it.following as usize) + 1;
+            let band = group::first_band(self.declared.range(..count).map(|part| &**part));
+            Turn { band, member: 0, parted: None }
+        });
+        if turn.parted.is_none() && !turn.band.is_in_order() {
+            let woven = self.source.take(turn.band.bytes(), self.pool)?;
+            if (woven.len() as u64) < turn.band.bytes() {
+                self.band = woven;
+                let region = first.section.chunk_region(self.next_chunk);
+                return self.end_early(first, region);
+            }
+            turn.parted = Some(Source::owned(group::parted(&turn.band, &woven)?));
+        }
+        let part = self.declared[turn.member].clone();
+        let job = self.chunk(part.clone())?;
+        let is_between_bands = self.next_chunk.is_multiple_of(part.section.chunks_per_band());
+        if let Some(turn) = self.turn.as_mut().filter(|_| is_between_bands) {
+            if part.section.joins_next() {
+                turn.member += 1;
+            } else if let Some(band) = turn.band.nth(turn.band.number() + 1) {
+                *turn = Turn { band, member: 0, parted: None };
+            } else {
+                self.leave_part();
+                return Ok(job);
+            }
+            self.next_chunk =
+                turn.band.number() * self.declared[turn.member].section.chunks_per_band();
+        }
+        Ok(job)
     }
 
     fn chunk(&mut self, part: Arc<Part>) -> Result<Job<'s>> {
@@ -139,7 +240,8 @@ impl<'a, 's> Feed<'a, 's> {
         self.next_chunk += 1;
         if boxes::opens(&band, &region) {
             let len = band.count() * size as u64;
-            self.band = self.source.take(len, self.pool)?;
+            let parted = self.turn.as_mut().and_then(|turn| turn.parted.as_mut());
+            self.band = parted.unwrap_or(&mut self.source).take(len, self.pool)?;
             if (self.band.len() as u64) < len {
                 return self.end_early(part, region);
             }
@@ -166,7 +268,7 @@ impl<'a, 's> Feed<'a, 's> {
         let kept = if part.may_shrink() { bytes.len() / size } else { 0 };
         let rest = bytes.split_off(kept * size);
         self.end_inside(&part, rest.len() as u64)?;
-        self.source.give_back(rest);
+        self.source = Source::owned(rest);
         self.leave_part();
         let count = boxes::offset(&Region::whole(&part.section.shape), &region.start) + kept as u64;
         if kept > 0 {

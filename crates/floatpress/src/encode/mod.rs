@@ -3,9 +3,11 @@
 mod analysis;
 mod checksums;
 mod feed;
+mod group;
 mod parts;
 mod payload;
 mod source;
+mod tiling;
 
 pub use analysis::Analysis;
 
@@ -43,6 +45,7 @@ pub struct Encoder {
     workers: threads::Workers<PayloadEncoder>,
     buffers: Vec<Vec<u8>>,
     loss_report: Option<LossReport>,
+    remark: String,
 }
 
 impl Encoder {
@@ -56,6 +59,12 @@ impl Encoder {
     #[must_use]
     pub fn progress(self, callback: impl FnMut(u64) -> ControlFlow<()> + Send + 'static) -> Self {
         Self { progress: Progress::new(Box::new(callback)), ..self }
+    }
+
+    /// Stores this line of up to 4,096 bytes in each file from now on, unless it is empty. It says
+    /// where the data came from, and is the name of the first section, which is then plain bytes.
+    pub fn set_remark(&mut self, remark: impl Into<String>) {
+        self.remark = remark.into();
     }
 
     /// What the last call that compressed lost, over all its arrays, if the options allow a loss.
@@ -99,8 +108,9 @@ impl Encoder {
 
     /// As [`Self::encode_seekable`], for an input of unknown length.
     ///
-    /// Only arrays whose headers lie in the first 4 MiB are found. Beyond that size, a loss that
-    /// needs a bounding box, or that changes checksums inside the file, is a usage error.
+    /// Only arrays whose headers lie in the first 4 MiB, of the input or of a member of a tar
+    /// archive, are found. Beyond that size, a loss that needs a bounding box, or that changes
+    /// checksums inside the file, is a usage error.
     pub fn encode_stream(
         &mut self,
         mut input: impl Read,
@@ -141,13 +151,16 @@ impl Encoder {
         if self.needs_bounding_boxes() {
             find_bounding_boxes(&mut parts, Source::stream(Vec::new(), input))?;
         }
-        let mut patches = Vec::new();
+        let (mut patches, mut wrong) = (Vec::new(), None);
         if self.options.loss.is_some() && raw.is_none() {
-            patches = checksums::after_loss(input, &parts, &self.options)?;
+            (patches, wrong) = checksums::after_loss(input, &parts, &self.options)?;
         }
         input.rewind()?;
         self.write(parts, Source::stream(Vec::new(), &mut Patched::new(input, patches)), output)?;
-        Ok(notice)
+        Ok([wrong, notice]
+            .into_iter()
+            .flatten()
+            .reduce(|first, second| format!("{first}; {second}")))
     }
 
     fn write_stream(
@@ -161,16 +174,11 @@ impl Encoder {
         if prefix.len() < formats::PREFIX_BYTES {
             return self.write_seekable(&mut Cursor::new(prefix), raw, output);
         }
-        if let Some(loss) = self.options.loss
-            && (loss.needs_bounding_box() || raw.is_none() && checksums::may_cover_arrays(&prefix))
-        {
-            let cause =
-                format_args!("the loss {loss} reads this input twice, so it must be a file");
-            return Err(Error::usage(cause));
-        }
+        let layout = if raw.is_none() { formats::scan_prefix(&prefix) } else { Default::default() };
+        check_one_pass(&self.options, layout.has_checksums)?;
         let notice = match raw {
             Some(raw) => parts.add_raw(raw.clone(), None).map(|()| None)?,
-            None => parts.add_file(formats::scan_prefix(&prefix), None)?,
+            None => parts.add_file(layout, None)?,
         };
         let cut = self.write(parts.finish()?, Source::stream(prefix, input), output)?;
         Ok(notice.or(cut))
@@ -183,11 +191,14 @@ impl Encoder {
     /// Returns a notice if the source ends inside an array.
     fn write(
         &mut self,
-        parts: Vec<Part>,
+        mut parts: Vec<Part>,
         source: Source,
         output: &mut dyn Write,
     ) -> Result<Option<String>> {
-        let Self { options, progress, workers, buffers, loss_report } = self;
+        let Self { options, progress, workers, buffers, loss_report, remark } = self;
+        if !remark.is_empty() {
+            parts::add_remark(&mut parts, remark, options);
+        }
         *loss_report = options.loss.map(|_| LossReport::default());
         let (options, pool) = (&*options, Pool::new(std::mem::take(buffers)));
         let (mut feed, mut writer) =
@@ -266,18 +277,48 @@ fn scan(
     Ok((parts.finish()?, notice))
 }
 
+/// Refuses a loss that cannot be done on a stream.
+fn check_one_pass(options: &Options, has_checksums: bool) -> Result<()> {
+    match options.loss.filter(|loss| has_checksums || loss.needs_bounding_box()) {
+        Some(loss) => Err(Error::usage(format_args!(
+            "the loss {loss} reads this input twice, so it must be a file"
+        ))),
+        None => Ok(()),
+    }
+}
+
 fn find_bounding_boxes(parts: &mut [Part], mut source: Source) -> Result<()> {
+    let pool = Pool::default();
+    for members in parts.chunk_by_mut(|part, _| part.section.joins_next()) {
+        if members[0].section.interleave.is_none() {
+            let len = members[0].section.source_bytes();
+            widen_bounding_box(&mut members[0], &mut source, len)?;
+            continue;
+        }
+        let first = group::first_band(&*members);
+        for band in (0..).map_while(|number| first.nth(number)) {
+            let mut parted = None;
+            if !band.is_in_order() {
+                let woven = source.take_exactly(band.bytes(), &pool)?;
+                parted = Some(Source::owned(group::parted(&band, &woven)?));
+            }
+            for (part, len) in members.iter_mut().zip(band.shares()) {
+                widen_bounding_box(part, parted.as_mut().unwrap_or(&mut source), len)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Reads the next `len` bytes, which are of `part`.
+fn widen_bounding_box(part: &mut Part, source: &mut Source, len: u64) -> Result<()> {
+    let Part { section, loss, fills, bounding_box, .. } = part;
     let (pool, mut converted) = (Pool::default(), Vec::new());
-    for Part { section, loss, fills, bounding_box, .. } in parts {
-        let (len, step) = (section.source_bytes(), BOUNDED_AT_ONCE * section.source_size() as u64);
-        for done in (0..len).step_by(step as usize) {
-            let bytes = source.take(step.min(len - done), &pool)?;
-            if bytes.len() as u64 != step.min(len - done) {
-                return Err(Error::Shape("the input ends early".into()));
-            }
-            if loss.is_some() {
-                bounding_box.include(section, fills, elements(section, &bytes, &mut converted)?);
-            }
+    let step = BOUNDED_AT_ONCE * section.source_size() as u64;
+    for done in (0..len).step_by(step as usize) {
+        let bytes = source.take_exactly(step.min(len - done), &pool)?;
+        if loss.is_some() {
+            bounding_box.include(section, fills, elements(section, &bytes, &mut converted)?);
         }
     }
     Ok(())

@@ -1,18 +1,19 @@
 //! Divides an input into sections, and those into chunks.
 
+use super::tiling::{self, slabs, tiles};
 use crate::{Codec, ElementType, Error, Loss, Options, Raw, Result, Section};
-use floatpress_container::{MAX_CHUNK_BYTES, MAX_SECTIONS};
-use floatpress_formats::{Field, Layout};
+use floatpress_container::{Interleave, MAX_CHUNK_BYTES, MAX_MEMBERS, MAX_SECTIONS};
+use floatpress_formats::{self as formats, Field, Layout};
 use floatpress_plan::Effort;
 use floatpress_plan::lossy::{BoundingBox, Fill, thick_tiles};
-
-const SLAB_BYTES: u64 = 4 << 20;
 
 /// The length that a section declares when it runs to the end of a stream.
 const UNKNOWN_LENGTH: u64 = 1 << 56;
 
 /// Headers up to this size, between arrays, are compressed together in a catalog.
 const LONGEST_INLINE_GAP: u64 = 16 << 10;
+/// So are several of up to this size that are text, since long headers mostly repeat each other.
+const LONGEST_INLINE_TEXT: u64 = 1 << 20;
 /// So are arrays this small among others, whose own frames would weigh as much as they save.
 const LONGEST_INLINE_ARRAY: u64 = 128;
 /// So many small arrays are a crowd, which the catalog's shared tables serve better.
@@ -28,12 +29,27 @@ pub(crate) struct Part {
     pub fills: Vec<Fill>,
     pub bounding_box: BoundingBox,
     pub is_inline: bool,
+    /// Whether it becomes inline if its bytes turn out to be text.
+    pub is_inline_if_text: bool,
+    /// Whether no loss may change it, since its numbers are no measurements.
+    is_exact: bool,
+    /// Whether the stream is scanned again from its end on.
+    pub scan_follows: bool,
 }
 
 impl Part {
     fn new(section: Section, fields: Vec<Field>) -> Self {
-        let (fills, bounding_box) = Default::default();
-        Self { section, fields, loss: None, fills, bounding_box, is_inline: false }
+        Self {
+            section,
+            fields,
+            loss: None,
+            fills: Vec::new(),
+            bounding_box: Default::default(),
+            is_inline: false,
+            is_inline_if_text: false,
+            is_exact: false,
+            scan_follows: false,
+        }
     }
 
     /// Plain bytes of this length, or up to the end of a stream.
@@ -50,7 +66,9 @@ impl Part {
 
     /// Whether the last chunk may be as short as the input leaves it.
     pub fn may_shrink(&self) -> bool {
-        self.section.shape.len() == 1 && !self.section.item_axis
+        self.section.shape.len() == 1
+            && !self.section.item_axis
+            && self.section.interleave.is_none()
     }
 
     /// Whether its header promised a length.
@@ -63,11 +81,13 @@ impl Part {
 pub(super) struct Parts<'a> {
     options: &'a Options,
     list: Vec<Part>,
+    /// Whether what lies between its arrays is other files, and not their headers.
+    is_archive: bool,
 }
 
 impl<'a> Parts<'a> {
     pub fn new(options: &'a Options) -> Result<Self> {
-        options.validate().map(|()| Self { options, list: Vec::new() })
+        options.validate().map(|()| Self { options, list: Vec::new(), is_archive: false })
     }
 
     pub fn add_plain(&mut self, len: Option<u64>) {
@@ -98,21 +118,59 @@ impl<'a> Parts<'a> {
 
     /// Adds a file of `length` bytes, or a stream, and returns the notice of what stays plain.
     pub fn add_file(&mut self, layout: Layout, length: Option<u64>) -> Result<Option<String>> {
-        // Each array may follow a gap, and a stream that is cut adds one more section.
-        const MOST_ARRAYS: usize = MAX_SECTIONS / 2 - 1;
-        let mut at = 0;
-        for array in layout.arrays.iter().take(MOST_ARRAYS) {
+        let (mut at, mut notice) = (0, layout.notice);
+        self.is_archive = layout.format == Some("tar");
+        for array in &layout.arrays {
+            // A gap may come before and after it, and a stream that is cut adds one more section.
+            if self.list.len() + array.members.len().max(1) + 3 > MAX_SECTIONS {
+                notice.get_or_insert_with(|| {
+                    "it has too many arrays; the last are plain bytes".into()
+                });
+                break;
+            }
+            let before = self.list.len();
             self.add_plain(Some(array.offset - at));
-            self.add_array(array.into())?;
+            // Members that make one array of numbers are parted only to keep a loss off some.
+            let is_whole = array.type_name.is_none() && self.options.loss.is_none();
+            if array.members.is_empty() || is_whole {
+                self.add_found(array)?;
+            } else if !self.add_group(&array.members)? {
+                self.list.truncate(before);
+                let cause = "the arrays that take turns in it are too many or too wide";
+                notice.get_or_insert_with(|| format!("{cause}, and are kept as plain bytes"));
+                continue;
+            }
             at = array.range().end;
         }
-        self.add_plain(length.map(|length| length - at));
+        self.add_plain(layout.resume_at.or(length).map(|end| end - at));
         for part in &mut self.list {
             part.section.open = length.is_none();
         }
-        let surplus = (layout.arrays.len() > MOST_ARRAYS)
-            .then(|| format!("arrays after the first {MOST_ARRAYS} are kept as plain bytes"));
-        Ok(layout.notice.or(surplus))
+        if let Some(last) = self.list.last_mut() {
+            last.scan_follows = layout.resume_at.is_some();
+        }
+        Ok(notice)
+    }
+
+    fn add_found(&mut self, array: &formats::Array) -> Result<&mut Part> {
+        self.add_array(array.into())?;
+        let part = self.list.last_mut().expect("it was just added");
+        part.is_exact = array.exact || array.pad_bits > 0;
+        Ok(part)
+    }
+
+    /// Adds arrays that take turns, and says whether a group can hold them.
+    fn add_group(&mut self, members: &[formats::Member]) -> Result<bool> {
+        let first = self.list.len();
+        for (following, member) in (0..members.len() as u64).rev().zip(members) {
+            let section = &mut self.add_found(&member.array)?.section;
+            let whole = [section.shape[0], section.shape.get(1).copied().unwrap_or(1)];
+            let tile = [member.rows.min(whole[0]), member.columns.min(whole[1])];
+            section.interleave = Some(Interleave::new(following, tile, member.planar));
+            section.plain_bytes = member.is_filler;
+        }
+        let sections = self.list[first..].iter_mut().map(|part| &mut part.section).collect();
+        Ok(members.len() <= MAX_MEMBERS && tiling::align(sections, self.options))
     }
 
     fn add_array(&mut self, Raw { mut section, mut fields, fills, .. }: Raw) -> Result<()> {
@@ -146,18 +204,36 @@ impl<'a> Parts<'a> {
         self.options.loss.is_some_and(|loss| loss.wants_thick_chunks() && loss.applies_to(section))
     }
 
-    /// Checks the options against the arrays, and settles what is lossy and what is inline.
-    pub fn finish(mut self) -> Result<Vec<Part>> {
-        let arrays = || self.list.iter().filter(|part| !part.section.plain_bytes);
-        let (array_count, most_axes) =
-            (arrays().count(), arrays().map(|part| part.section.shape.len()).max());
-        if let (Some(tile), Some(axes)) = (&self.options.chunk_shape, most_axes)
+    /// Checks the options against the arrays, and [settles](Self::settle) the parts.
+    pub fn finish(self) -> Result<Vec<Part>> {
+        let (options, parts) = (self.options, self.settle());
+        // The arrays that the options are meant for may be still to come.
+        if parts.last().is_some_and(|part| part.scan_follows) {
+            return Ok(parts);
+        }
+        let arrays = parts.iter().filter(|part| !part.section.plain_bytes);
+        let most_axes = arrays.map(|part| part.section.shape.len()).max();
+        if let (Some(tile), Some(axes)) = (&options.chunk_shape, most_axes)
             && tile.len() > axes
         {
             let surplus =
                 format_args!("the chunk shape has {} axes, and the data {axes}", tile.len());
             return Err(Error::usage(surplus));
         }
+        check_loss(options, parts.iter().any(|part| part.loss.is_some())).map(|()| parts)
+    }
+
+    /// Settles what is lossy and what is inline.
+    pub fn settle(mut self) -> Vec<Part> {
+        let arrays = || self.list.iter().filter(|part| !part.section.plain_bytes);
+        let array_count = arrays().count();
+        let is_long_gap = |section: &Section| {
+            section.plain_bytes
+                && section.interleave.is_none()
+                && (LONGEST_INLINE_GAP + 1..=LONGEST_INLINE_TEXT).contains(&section.source_bytes())
+        };
+        let has_long_headers = !self.is_archive
+            && self.list.iter().filter(|part| is_long_gap(&part.section)).count() > 1;
         let longest_in_crowd = self.options.settings().effort.longest_in_a_crowd;
         let crowd = arrays().filter(|part| part.section.source_bytes() <= longest_in_crowd).count();
         let longest_array = match self.options.codec {
@@ -166,48 +242,38 @@ impl<'a> Parts<'a> {
         };
         for part in &mut self.list {
             let section = &mut part.section;
-            part.loss = self.options.loss.filter(|loss| loss.applies_to(section));
+            part.loss = self.options.loss.filter(|loss| !part.is_exact && loss.applies_to(section));
             part.fills.extend(part.loss.iter().flat_map(Loss::fills));
             section.loss = part.loss.map(|loss| loss.to_record()).unwrap_or_default();
             let longest = match section.plain_bytes {
+                _ if section.interleave.is_some() => 0,
                 true if array_count > 0 => LONGEST_INLINE_GAP,
                 false if array_count > 1 && part.loss.is_none() => longest_array,
                 _ => 0,
             };
             part.is_inline = (1..=longest).contains(&section.source_bytes());
-            if part.is_inline {
-                section.chunk_shape.clone_from(&section.shape);
-            }
+            part.is_inline_if_text = has_long_headers && is_long_gap(section);
         }
-        match self.options.loss {
-            Some(loss) if self.list.iter().all(|part| part.loss.is_none()) => {
-                Err(Error::usage(format_args!("there is no array that the loss {loss} applies to")))
-            }
-            _ => Ok(self.list),
-        }
+        self.list
     }
 }
 
-/// The caller's chunk shape, in the stored order of axes and within the array.
-fn tiles(section: &Section, tile: &[u64]) -> Vec<u64> {
-    let mut tile = tile.to_vec();
-    tile.truncate(section.shape.len().saturating_sub(section.item_axis.into()));
-    tile.resize(section.shape.len(), u64::MAX);
-    let stored = section.source_axes(&tile).into_iter().zip(&section.shape);
-    stored.map(|(tile, &len)| tile.min(len).max(1)).collect()
+/// A loss that changes nothing is a usage error.
+pub(super) fn check_loss(options: &Options, is_applied: bool) -> Result<()> {
+    match options.loss.filter(|_| !is_applied) {
+        Some(loss) => {
+            Err(Error::usage(format_args!("there is no array that the loss {loss} applies to")))
+        }
+        None => Ok(()),
+    }
 }
 
-/// Slabs of the leading axes, of even size so that the last is not tiny.
-fn slabs(section: &Section, keep_last_axis: bool) -> Vec<u64> {
-    let mut shape: Vec<u64> = section.shape.iter().map(|&len| len.max(1)).collect();
-    let mut room = SLAB_BYTES / section.element.size() as u64;
-    for (from_last, len) in shape.iter_mut().rev().enumerate() {
-        if from_last > 0 || !keep_last_axis {
-            *len = len.div_ceil(len.div_ceil(room));
-        }
-        room = (room / *len).max(1);
+/// Makes `remark` the name of the first part, which must be plain bytes for that.
+pub(super) fn add_remark(parts: &mut Vec<Part>, remark: &str, options: &Options) {
+    if parts.first().is_none_or(|part| !part.section.plain_bytes) {
+        parts.insert(0, Part::plain(Some(0), options));
     }
-    shape
+    parts[0].section.name = remark.into();
 }
 
 impl Options {

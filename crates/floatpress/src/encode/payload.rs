@@ -71,6 +71,7 @@ impl PayloadEncoder {
 
 fn chunk<'a>(section: &'a Section, elements: &'a [u8], shape: &'a [usize]) -> Chunk<'a> {
     let mut chunk = Chunk::array(elements, section.element, shape);
-    (chunk.is_plain_bytes, chunk.type_name) = (section.plain_bytes, &section.type_name);
+    (chunk.is_plain_bytes, chunk.type_name) =
+        (section.plain_bytes && shape.len() == 1, &section.type_name);
     chunk
 }

@@ -1,7 +1,7 @@
 //! The bytes to compress, whether in memory or read as they are needed.
 
-use crate::Result;
 use crate::memory::{self, Pool};
+use crate::{Error, Result};
 use std::borrow::Cow;
 use std::io::{ErrorKind, Read, Seek};
 
@@ -29,6 +29,10 @@ impl<'a> Source<'a> {
     pub fn memory(slices: impl DoubleEndedIterator<Item = &'a [u8]>) -> Self {
         // The next slice is kept last, where it is quick to remove.
         Self::Memory(slices.rev().filter(|slice| !slice.is_empty()).collect())
+    }
+
+    pub fn owned(bytes: Vec<u8>) -> Self {
+        Self::Stream(Stream { input: None, ahead: bytes, taken: 0 })
     }
 
     /// `input`, after the `prefix` that was already read from it.
@@ -80,9 +84,10 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// Makes `bytes` all that is still to come, once a stream has ended.
-    pub fn give_back(&mut self, bytes: Vec<u8>) {
-        *self = Self::Stream(Stream { input: None, ahead: bytes, taken: 0 });
+    /// The next `len` bytes, which must be there.
+    pub fn take_exactly(&mut self, len: u64, pool: &Pool) -> Result<Cow<'a, [u8]>> {
+        let bytes = Some(self.take(len, pool)?).filter(|bytes| bytes.len() as u64 == len);
+        bytes.ok_or_else(|| Error::Shape("the input ends early".into()))
     }
 }
 

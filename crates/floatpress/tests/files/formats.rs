@@ -1,6 +1,7 @@
 //! What the facade does with the arrays that a scan finds.
 
 use crate::common::*;
+use crate::fixtures::fits_unit;
 use floatpress::ElementType::*;
 use floatpress::*;
 use std::io::Cursor;
@@ -17,21 +18,10 @@ pub fn safetensors(sizes: &[usize]) -> Vec<u8> {
     [&(header.len() as u64).to_le_bytes(), header.as_bytes(), &noise(end)].concat()
 }
 
-/// An uncompressed zip archive whose CRCs are all zero.
 fn npz(members: &[Vec<u8>]) -> Vec<u8> {
-    let (mut file, mut directory) = (Vec::new(), Vec::new());
-    for (number, member) in members.iter().enumerate() {
-        let (name, size) = (format!("{number:04}.npy"), (member.len() as u32).to_le_bytes());
-        let shared = [&[20][..], &[0; 13], &size, &size, &[8, 0, 0, 0]].concat();
-        let offset = (file.len() as u32).to_le_bytes();
-        directory.extend(
-            [b"PK\x01\x02\x14\0", &shared[..], &[0; 10], &offset, name.as_bytes()].concat(),
-        );
-        file.extend([b"PK\x03\x04", &shared[..], name.as_bytes(), member].concat());
-    }
-    let count = (members.len() as u16).to_le_bytes();
-    let [size, start] = [directory.len(), file.len()].map(|len| (len as u32).to_le_bytes());
-    [&file[..], &directory, b"PK\x05\x06\0\0\0\0", &count, &count, &size, &start, &[0, 0]].concat()
+    let names: Vec<_> = (0..members.len()).map(|number| format!("{number:04}.npy")).collect();
+    let stored = names.iter().zip(members).map(|(name, member)| (&name[..], 0, &member[..]));
+    crate::fixtures::zip(&stored.collect::<Vec<_>>(), false)
 }
 
 #[test]
@@ -44,7 +34,7 @@ fn thousands_of_small_arrays_and_their_headers_cost_little() {
     {
         let (options, mut streamed) = (with(Codec::Lz4), Vec::new());
         let packed = pack_file(&options, &file);
-        assert!(packed.len() < (each + 30) * ARRAYS, "{}", packed.len() / ARRAYS - each);
+        assert!(packed.len() < (each + 36) * ARRAYS, "{}", packed.len() / ARRAYS - each);
         Encoder::new(options).encode_seekable(Cursor::new(&file), None, &mut streamed).unwrap();
         assert!(streamed == packed);
         assert_eq!(open(&packed).sections().filter(|section| !section.plain_bytes).count(), ARRAYS);
@@ -138,6 +128,7 @@ fn fits(values: &[u8]) -> Vec<u8> {
     let mut file = format!("{header:2880}").into_bytes();
     file.extend(values.chunks(4).flat_map(|value| value.iter().rev()));
     file.resize(file.len().next_multiple_of(2880), 0);
+    floatpress::formats::repair_checksums(&mut Cursor::new(&mut file)).unwrap();
     file
 }
 
@@ -170,6 +161,22 @@ fn a_lossy_file_comes_back_with_checksums_that_fit_it() {
             );
         }
     }
+}
+
+#[test]
+fn long_headers_are_stored_once_for_what_they_share() {
+    let cards: String =
+        noise(3000).iter().enumerate().map(|(at, it)| format!(",K{at}={it}")).collect();
+    let unit = |lead: &str| fits_unit(&format!("{lead},BITPIX=8,NAXIS=1,NAXIS1=2000{cards}"), 2000);
+    let size = |extensions: usize| {
+        pack_file(
+            &Options::new(),
+            &[unit("SIMPLE=T"), unit("XTENSION='IMAGE'").repeat(extensions)].concat(),
+        )
+        .len()
+    };
+    // A catalog takes at least a 64th of what it holds.
+    assert!(size(4) < size(0) + 4 * 3000 * 80 / 64, "{} {}", size(4), size(0));
 }
 
 #[test]

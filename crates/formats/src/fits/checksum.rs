@@ -1,35 +1,50 @@
 //! The DATASUM and CHECKSUM keywords (appendix J of the standard).
 
 use super::unit::{CARD_BYTES, Unit};
-use crate::source::{Fault, Patch, Source, integer};
+use crate::Audit;
+use crate::source::{Fault, Source, integer};
 
-/// New headers for the units that have either keyword.
-pub(crate) fn checksums(source: &mut Source) -> Result<Vec<Patch>, Fault> {
-    let (mut patches, mut next) = (Vec::new(), Some(0));
+/// Compares both keywords of each unit with its bytes.
+pub(super) fn audit(source: &mut Source, audit: &mut Audit) -> Result<(), Fault> {
+    let (mut next, mut number) = (Some(0), 0);
     while let Some(start) = next {
         let unit = Unit::read(source, start)?;
-        next = unit.next(source)?;
-        let [datasum, checksum] = ["DATASUM", "CHECKSUM"].map(|key| unit.cards.get(key));
-        if datasum.is_none() && checksum.is_none() {
-            continue;
-        }
-        let (mut sum, end) = (0, unit.end().min(source.length()));
-        source
-            .stream(unit.data_offset, end - unit.data_offset, &mut |piece| sum = add(sum, piece))?;
-        let mut header = source.read(unit.start, unit.data_offset - unit.start)?;
-        if let Some((at, _)) = datasum.filter(|(_, old)| old.parse() != Ok(sum)) {
-            let card = format!("{:CARD_BYTES$}", format!("DATASUM = '{sum:<8}'"));
-            header[*at..][..CARD_BYTES].copy_from_slice(card.as_bytes());
-        }
-        if let Some((at, _)) = checksum.filter(|_| add(sum, &header) != u32::MAX) {
-            let card = format!("{:CARD_BYTES$}", "CHECKSUM= '0000000000000000'");
-            header[*at..][..CARD_BYTES].copy_from_slice(card.as_bytes());
-            let text = encode(!add(sum, &header));
-            header[at + 11..][..16].copy_from_slice(&text);
-        }
-        patches.push((unit.start, header));
+        audit_unit(source, &unit, &unit.name(number), audit)?;
+        (next, number) = (unit.next(source)?, number + 1);
     }
-    Ok(patches)
+    Ok(())
+}
+
+fn audit_unit(
+    source: &mut Source,
+    unit: &Unit,
+    name: &str,
+    audit: &mut Audit,
+) -> Result<(), Fault> {
+    let [datasum, checksum] = unit.checksum_cards();
+    if datasum.is_none() && checksum.is_none() {
+        return Ok(());
+    }
+    let (mut sum, end) = (0, unit.end().min(source.length()));
+    source.stream(unit.data_offset, end - unit.data_offset, &mut |piece| sum = add(sum, piece))?;
+    let mut header = source.read(unit.start, unit.data_offset - unit.start)?;
+    let mut misfit = |at: usize, keyword: &str, card: &[u8]| {
+        audit.misfit(source, unit.start + at as u64, &format!("{keyword} of '{name}'"), card)
+    };
+    if let Some(&(at, _)) = datasum.filter(|(_, old)| old.parse() != Ok(sum)) {
+        let card = format!("{:CARD_BYTES$}", format!("DATASUM = '{sum:<8}'"));
+        if misfit(at, "DATASUM", card.as_bytes()) {
+            header[at..][..CARD_BYTES].copy_from_slice(card.as_bytes());
+        }
+    }
+    if let Some(&(at, _)) = checksum.filter(|_| add(sum, &header) != u32::MAX) {
+        let card = format!("{:CARD_BYTES$}", "CHECKSUM= '0000000000000000'");
+        header[at..][..CARD_BYTES].copy_from_slice(card.as_bytes());
+        let text = encode(!add(sum, &header));
+        header[at + 11..][..16].copy_from_slice(&text);
+        misfit(at, "CHECKSUM", &header[at..][..CARD_BYTES]);
+    }
+    Ok(())
 }
 
 /// Adds big-endian words in ones' complement. A short last word is padded with zeros.

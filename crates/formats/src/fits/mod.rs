@@ -7,33 +7,31 @@ use std::collections::HashSet;
 
 use crate::ElementType::U8;
 use crate::source::{Fault, Source};
-use crate::{Array, Format, Layout, npy};
-pub(crate) use checksum::checksums;
+use crate::{Array, Format, Layout, Member, npy};
 use unit::Unit;
 
-pub(crate) const FORMAT: Format =
-    Format { name: "FITS", recognise: |start| start.starts_with(b"SIMPLE  ="), parse };
+pub(crate) const FORMAT: Format = Format {
+    name: "FITS",
+    recognise: |start| start.starts_with(b"SIMPLE  ="),
+    parse,
+    audit: Some(checksum::audit),
+};
 
 fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
     let mut next = Some(0);
     let mut number = 0;
     while let Some(start) = next {
         let unit = Unit::read(source, start)?;
-        let name = unit.text("EXTNAME").filter(|name| !name.is_empty());
-        let name = name.map_or_else(|| format!("hdu{number}"), String::from);
+        let name = unit.name(number);
+        layout.has_checksums |= unit.checksum_cards().iter().any(Option::is_some);
         let is_compressed = ["ZIMAGE", "ZTABLE"].iter().any(|key| unit.text(key) == Some("T"));
-        let shape = unit.shape.clone();
         match unit.text("XTENSION") {
             _ if unit.data_bytes == 0 => {}
             _ if is_compressed => layout.note(&format!("'{name}' is already compressed")),
-            None | Some("IMAGE" | "IUEIMAGE") => {
-                let array = Array::new(name, unit.data_offset, unit.element, shape);
-                let fills = unit.blank().into_iter().collect();
-                layout.arrays.push(Array { big_endian: unit.element != U8, fills, ..array });
-            }
+            None | Some("IMAGE" | "IUEIMAGE") => layout.arrays.push(image(&unit, name)),
             Some("BINTABLE" | "A3DTABLE") => match row(&unit) {
                 Some(row) => {
-                    let shape = [&shape[..1], &row.shape].concat();
+                    let shape = [&unit.shape[..1], &row.shape].concat();
                     layout.arrays.push(Array { name, offset: unit.data_offset, shape, ..row });
                 }
                 None => layout.note(&format!("the columns of '{name}' do not fit its rows")),
@@ -45,6 +43,27 @@ fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
         number += 1;
     }
     Ok(())
+}
+
+/// An image, or random groups with each group as a row.
+fn image(unit: &Unit, name: String) -> Array {
+    let mut array = Array::new(name, unit.data_offset, unit.element, unit.shape.clone());
+    (array.big_endian, array.fills) = (unit.element != U8, unit.blank().into_iter().collect());
+    if let (&[groups, numbers], 1..) = (&unit.shape[..], unit.parameters) {
+        // They say where and when the values were measured.
+        let parameters = Array {
+            name: format!("{}/parameters", array.name),
+            shape: vec![groups, unit.parameters],
+            exact: true,
+            ..array.clone()
+        };
+        let values = Array { shape: vec![groups, numbers - unit.parameters], ..array.clone() };
+        if values.byte_len() > 0 {
+            array.members = [parameters, values].map(Member::by_row).into();
+        }
+        array.exact = true;
+    }
+    array
 }
 
 /// One row of a binary table, which is described as NumPy would describe it.

@@ -13,9 +13,11 @@ const MAX_BLOCKS: u64 = 10_000;
 pub(super) struct Unit {
     pub start: u64,
     /// Each keyword's first card: its offset in the header, and its value.
-    pub cards: BTreeMap<String, (usize, String)>,
+    cards: BTreeMap<String, (usize, String)>,
     pub element: ElementType,
     pub shape: Vec<u64>,
+    /// For random groups, how many numbers at the start of each are its parameters.
+    pub parameters: u64,
     pub data_offset: u64,
     /// With a table's heap, without the padding.
     pub data_bytes: u64,
@@ -35,6 +37,7 @@ impl Unit {
                         cards,
                         element: U8,
                         shape: vec![],
+                        parameters: 0,
                         data_offset,
                         data_bytes: 0,
                     };
@@ -73,7 +76,7 @@ impl Unit {
         let group = values.checked_add(self.number("PCOUNT").unwrap_or(0))?;
         let groups = self.number("GCOUNT").unwrap_or(1);
         if grouped {
-            self.shape = vec![groups, group];
+            (self.shape, self.parameters) = (vec![groups, group], group - values);
         }
         self.data_bytes = group.checked_mul(groups)?.checked_mul(self.element.size() as u64)?;
         Some(self)
@@ -85,6 +88,17 @@ impl Unit {
 
     pub(super) fn number(&self, keyword: &str) -> Option<u64> {
         self.text(keyword)?.parse().ok()
+    }
+
+    /// The name of its array, if it is unit `number` of the file.
+    pub(super) fn name(&self, number: usize) -> String {
+        let name = self.text("EXTNAME").filter(|name| !name.is_empty());
+        name.map_or_else(|| format!("hdu{number}"), String::from)
+    }
+
+    /// `DATASUM` and `CHECKSUM`. A blank value says that the sum is unknown.
+    pub(super) fn checksum_cards(&self) -> [Option<&(usize, String)>; 2] {
+        ["DATASUM", "CHECKSUM"].map(|key| self.cards.get(key).filter(|(_, sum)| !sum.is_empty()))
     }
 
     /// The bits of an undefined integer, if the header names one that the type can hold.

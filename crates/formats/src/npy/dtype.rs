@@ -55,7 +55,8 @@ pub(crate) fn record(mut descr: &str) -> Option<Array> {
     item(&members).filter(|_| descr.is_empty())
 }
 
-fn scalar(descr: &str) -> Option<Array> {
+/// One item of a type that is not a record, such as `>f4`.
+pub(crate) fn scalar(descr: &str) -> Option<Array> {
     let (code, big_endian) =
         (descr.trim_start_matches(['<', '>', '|', '=']), descr.starts_with('>'));
     let (kind, size) = code.split_at_checked(1)?;
@@ -95,7 +96,12 @@ fn fields(members: &[Literal]) -> Option<Vec<Field>> {
         let Literal::Text(name) = name.items().map_or(Some(name), <[_]>::last)? else {
             return None;
         };
-        let shape = shape.first().map_or(Some(Vec::new()), Literal::shape)?;
+        let (mut descr, mut shape) = (descr, shape.first().map_or(Some(vec![]), Literal::shape)?);
+        // The type of a subarray may be a subarray again, which is written as (type, shape).
+        while let Some([inner, axes]) = descr.tuple() {
+            shape.extend(axes.shape()?);
+            descr = inner;
+        }
         let repeats = shape.into_iter().try_fold(1, u64::checked_mul)?;
         let mut push = |name: String, element: ElementType, count: u64, big_endian| {
             let offset = width(&all);

@@ -19,7 +19,7 @@ impl<'a> Literal<'a> {
     pub(super) fn parse(text: &mut &'a str, depth: usize) -> Option<Self> {
         *text = text.trim_start();
         // Python 2 marks Unicode strings.
-        if text.starts_with("u'") {
+        if text.starts_with("u'") || text.starts_with("u\"") {
             *text = &text[1..];
         }
         let mut chars = text.chars();
@@ -62,6 +62,12 @@ impl<'a> Literal<'a> {
         if let Self::Items { items, .. } = self { Some(items) } else { None }
     }
 
+    /// The items, if they are in round brackets.
+    pub(super) fn tuple(&self) -> Option<&[Self]> {
+        self.items()
+            .filter(|_| matches!(self, Self::Items { source, .. } if source.starts_with('(')))
+    }
+
     pub(super) fn get(&self, key: &str) -> Option<&Self> {
         let mut pairs = self.items()?.chunks_exact(2);
         pairs.find(|pair| matches!(&pair[0], Self::Text(text) if text == key)).map(|pair| &pair[1])
@@ -72,6 +78,7 @@ impl<'a> Literal<'a> {
             Self::Word(word) => word.trim_end_matches('L').parse().ok(),
             _ => None,
         };
-        self.items()?.iter().map(axis).collect()
+        // NumPy takes a bare number for a shape of one axis.
+        self.items().unwrap_or(std::slice::from_ref(self)).iter().map(axis).collect()
     }
 }

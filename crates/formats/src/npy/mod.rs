@@ -19,6 +19,7 @@ pub(crate) const FORMAT: Format = Format {
         layout.arrays.push(parse_at(source, 0, "data")?);
         Ok(())
     },
+    audit: None,
 };
 
 /// The array of the .npy file that starts at `start`.

@@ -6,7 +6,7 @@ use floatpress_formats::*;
 
 use crate::fixtures::*;
 
-fn check(file: &[u8]) {
+pub fn check(file: &[u8]) {
     for (layout, length) in [(scan_bytes(file), file.len() as u64), (scan_prefix(file), u64::MAX)] {
         let mut end = 0;
         for array in &layout.arrays {
@@ -14,6 +14,8 @@ fn check(file: &[u8]) {
             end = array.range().end;
             let covered: u64 = array.fields.iter().map(|f| f.count * f.element.size() as u64).sum();
             assert!(array.fields.is_empty() || array.shape.last() == Some(&covered));
+            let shares = array.members.iter().map(|member| member.array.byte_len());
+            assert!(array.members.is_empty() || shares.sum::<u64>() == array.byte_len());
             npy_header(array);
             sbm_header(array);
         }
@@ -26,10 +28,17 @@ fn check(file: &[u8]) {
     assert_eq!(repaired.get_ref().len(), file.len());
 }
 
-#[test]
-fn every_prefix_and_random_changes() {
+/// One of each format.
+pub fn files() -> Vec<Vec<u8>> {
+    let variables = records(1, [2, 3, 2]);
     let records = npy(1, "[('a', '>f8'), ('b', [('c', '<U2')], (2,))]", true, "(1, 2)", 48);
-    let files = [
+    vec![
+        tar(&[("a", b'x', b"9 size=9\n"), ("a", b'0', &[7; 9]), ("b", b'0', &records)]),
+        variables,
+        segy(1, true, [3, 4], &[7; 48]),
+        nifti(2, false, 4, &[2, 3], &[7; 12]),
+        exr(&[("A", 1, 2), ("Y", 2, 1)], [4, 2], None, |_, _, _| 7),
+        exr(&[("A", 1, 1), ("B", 1, 1)], [3, 3], Some([2, 2]), |_, _, _| 7),
         zip(&[("a.npy", 0, &records)], false),
         zip(&[("a.npy", 0, &records)], true),
         records,
@@ -39,9 +48,13 @@ fn every_prefix_and_random_changes() {
         fits(),
         [sbm_header(&Array::new("", 0, ElementType::F32, vec![2, 2])).unwrap(), vec![7; 16]]
             .concat(),
-    ];
+    ]
+}
+
+#[test]
+fn every_prefix_and_random_changes() {
     let mut rng = fastrand::Rng::with_seed(1);
-    for file in files {
+    for file in files() {
         (0..file.len()).step_by(file.len() / 1000 + 1).for_each(|end| check(&file[..end]));
         let targets: Vec<_> = (0..file.len()).filter(|&at| !b" \xE7".contains(&file[at])).collect();
         for _ in 0..2000 {

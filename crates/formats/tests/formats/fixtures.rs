@@ -137,9 +137,9 @@ pub fn fits_unit(cards: &str, data_bytes: usize) -> Vec<u8> {
         let (key, value) = card.split_once('=').unwrap();
         format!("{:80}", format!("{key:8}= {value} / a comment"))
     };
-    let mut unit =
-        format!("{:2880}", cards.split(',').map(card).collect::<String>() + "END").into_bytes();
-    unit.resize(2880 + data_bytes, 0xE7);
+    let mut unit = (cards.split(',').map(card).collect::<String>() + "END").into_bytes();
+    unit.resize(unit.len().next_multiple_of(2880), b' ');
+    unit.resize(unit.len() + data_bytes, 0xE7);
     unit.resize(unit.len().next_multiple_of(2880), 0);
     unit
 }
@@ -154,4 +154,205 @@ pub fn fits() -> Vec<u8> {
         fits_unit("XTENSION='IMAGE   ',BITPIX=-32,NAXIS=1,NAXIS1=5,EXTNAME='A''/B  '", 20),
     ]
     .concat()
+}
+
+/// A NetCDF attribute: its name, `nc_type` and big-endian values.
+pub type Attribute<'a> = (&'a str, usize, &'a [u8]);
+/// A NetCDF variable: its name, `nc_type`, dimensions and attributes.
+pub type Variable<'a> = (&'a str, usize, &'a [usize], &'a [Attribute<'a>]);
+
+/// A NetCDF file with the dimensions `time` (of records), `y` and `x`. `byte` gives each byte of
+/// the data from the number of its variable and its place there; padding is 0xEE.
+pub fn netcdf(
+    version: u8,
+    lengths: [usize; 3],
+    variables: &[Variable],
+    mut byte: impl FnMut(usize, usize) -> u8,
+) -> Vec<u8> {
+    const SIZES: [usize; 12] = [0, 1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8];
+    let word = |value: usize| pack(&[(value, 4)], true);
+    let count = |value: usize| pack(&[(value, if version == 5 { 8 } else { 4 })], true);
+    let padded = |bytes: &[u8]| [bytes, &[0; 3][..bytes.len().wrapping_neg() % 4]].concat();
+    let name = |name: &str| [count(name.len()), padded(name.as_bytes())].concat();
+    let list = |tag: usize, items: Vec<Vec<u8>>| {
+        [word(if items.is_empty() { 0 } else { tag }), count(items.len()), items.concat()].concat()
+    };
+    let attribute = |&(key, kind, values): &Attribute| {
+        [name(key), word(kind), count(values.len() / SIZES[kind]), padded(values)].concat()
+    };
+    let has_records = |at: &usize| variables[*at].2.first() == Some(&0);
+    let (in_records, fixed): (Vec<_>, Vec<_>) = (0..variables.len()).partition(has_records);
+    let bytes = |at: usize| {
+        let (_, kind, axes, _) = variables[at];
+        axes.iter()
+            .filter(|&&axis| axis > 0)
+            .fold(SIZES[kind], |bytes, &axis| bytes * lengths[axis])
+    };
+    let header = |start: usize| {
+        let variable = |(at, &(key, kind, axes, attributes)): (usize, &Variable)| {
+            let before = fixed.iter().chain(&in_records).take_while(|&&other| other != at);
+            let offset = start + before.map(|&at| bytes(at).next_multiple_of(4)).sum::<usize>();
+            [
+                [name(key), count(axes.len()), axes.iter().flat_map(|&id| count(id)).collect()]
+                    .concat(),
+                list(12, attributes.iter().map(attribute).collect()),
+                [word(kind), count(bytes(at).next_multiple_of(4))].concat(),
+                pack(&[(offset, if version == 1 { 4 } else { 8 })], true),
+            ]
+            .concat()
+        };
+        let dimensions = [("time", 0), ("y", lengths[1]), ("x", lengths[2])];
+        [
+            [&b"CDF"[..], &[version], &count(lengths[0])].concat(),
+            list(10, dimensions.map(|(key, len)| [name(key), count(len)].concat()).into()),
+            list(12, vec![attribute(&("title", 2, b"waves"))]),
+            list(11, variables.iter().enumerate().map(variable).collect()),
+        ]
+        .concat()
+    };
+    let mut file = header(header(0).len());
+    let slabs = (0..lengths[0]).flat_map(|record| in_records.iter().map(move |&at| (at, record)));
+    for (at, record) in fixed.iter().map(|&at| (at, 0)).chain(slabs) {
+        file.extend((0..bytes(at)).map(|place| byte(at, record * bytes(at) + place)));
+        if in_records != [at] {
+            file.resize(file.len().next_multiple_of(4), 0xEE);
+        }
+    }
+    file
+}
+
+/// A SEG-Y file of revision 1 whose traces hold `data`, which is in its byte order.
+pub fn segy(code: usize, big_endian: bool, [traces, samples]: [usize; 2], data: &[u8]) -> Vec<u8> {
+    let block = |bytes: usize, fields: &[(usize, usize, usize)]| {
+        let mut block = vec![0; bytes];
+        for &(at, value, width) in fields {
+            block[at..at + width].copy_from_slice(&pack(&[(value, width)], big_endian));
+        }
+        block
+    };
+    let mut file: Vec<u8> =
+        (1..=40).flat_map(|line| format!("C{line:2}{:77}", "").into_bytes()).collect();
+    file.extend(block(400, &[(16, 4000, 2), (20, samples, 2), (24, code, 2), (300, 1, 1)]));
+    for (number, trace) in data.chunks(data.len() / traces).enumerate() {
+        file.extend(block(
+            240,
+            &[(0, number + 1, 4), (72, 5000 + 25 * number, 4), (114, samples, 2)],
+        ));
+        file.extend(trace);
+    }
+    file
+}
+
+/// A NIfTI file with these axes, fastest first.
+pub fn nifti(
+    version: u8,
+    big_endian: bool,
+    datatype: usize,
+    axes: &[usize],
+    data: &[u8],
+) -> Vec<u8> {
+    let (length, width, [at_magic, at_type, at_axes]) =
+        if version == 1 { (348, 2, [344, 70, 40]) } else { (540, 8, [4, 12, 16]) };
+    let offset = if version == 1 { (108, 352f32.to_bits() as usize, 4) } else { (168, 544, 8) };
+    let mut fields =
+        vec![(0, length, 4), (at_type, datatype, 2), offset, (at_axes, axes.len(), width)];
+    fields.extend((1..).zip(axes).map(|(axis, &len)| (at_axes + axis * width, len, width)));
+    let mut file = vec![0; length + 4];
+    for (at, value, width) in fields {
+        file[at..at + width].copy_from_slice(&pack(&[(value, width)], big_endian));
+    }
+    file[at_magic..at_magic + 3].copy_from_slice(&[b'n', b'+', b'0' + version]);
+    [&file, data].concat()
+}
+
+/// An uncompressed OpenEXR image of one part. Each channel has a name, a pixel type and its
+/// sampling; `sample` gives the bits for a channel, row and column. Pairs are of rows and columns.
+pub fn exr(
+    channels: &[(&str, usize, usize)],
+    size: [usize; 2],
+    tile: Option<[usize; 2]>,
+    mut sample: impl FnMut(usize, usize, usize) -> usize,
+) -> Vec<u8> {
+    let words = |values: &[usize]| {
+        values.iter().flat_map(|&it| pack(&[(it, 4)], false)).collect::<Vec<_>>()
+    };
+    let attribute = |name: &str, kind: &str, value: &[u8]| {
+        [format!("{name}\0{kind}\0").as_bytes(), &words(&[value.len()]), value].concat()
+    };
+    let channel = |&(name, kind, step): &(&str, usize, usize)| {
+        [name.as_bytes(), &[0], &words(&[kind, 0, step, step])].concat()
+    };
+    let window = words(&[0, 0, size[1] - 1, size[0] - 1]);
+    let tiles = |[rows, columns]: [usize; 2]| {
+        attribute("tiles", "tiledesc", &[words(&[columns, rows]), vec![0]].concat())
+    };
+    let mut file = [
+        [&b"v/1\x01\x02"[..], &[if tile.is_some() { 2 } else { 0 }, 0, 0]].concat(),
+        attribute(
+            "channels",
+            "chlist",
+            &channels.iter().flat_map(channel).chain([0]).collect::<Vec<_>>(),
+        ),
+        attribute("compression", "compression", &[0]),
+        attribute("dataWindow", "box2i", &window),
+        attribute("displayWindow", "box2i", &window),
+        attribute("lineOrder", "lineOrder", &[0]),
+        tile.map(tiles).unwrap_or_default(),
+        vec![0],
+    ]
+    .concat();
+    let [rows, columns] = tile.unwrap_or([1, size[1]]);
+    let (across, mut chunks) = (size[1].div_ceil(columns), Vec::new());
+    let count = size[0].div_ceil(rows) * across;
+    let start = file.len() + 8 * count;
+    for (y, x) in (0..count).map(|number| (number / across, number % across)) {
+        let mut pixels = Vec::new();
+        for row in y * rows..size[0].min(y * rows + rows) {
+            for (at, &(_, kind, step)) in
+                channels.iter().enumerate().filter(|(_, it)| row % it.2 == 0)
+            {
+                for column in (x * columns..size[1].min(x * columns + columns)).step_by(step) {
+                    let bits = sample(at, row / step, column / step);
+                    pixels.extend(pack(&[(bits, if kind == 1 { 2 } else { 4 })], false));
+                }
+            }
+        }
+        file.extend(pack(&[(start + chunks.len(), 8)], false));
+        let place = if tile.is_some() { words(&[x, y, 0, 0]) } else { words(&[y]) };
+        chunks.extend([place, words(&[pixels.len()]), pixels].concat());
+    }
+    [file, chunks].concat()
+}
+
+/// A ustar archive of members that each have a name, a type flag and bytes.
+pub fn tar(members: &[(&str, u8, &[u8])]) -> Vec<u8> {
+    let mut file = Vec::new();
+    for &(name, kind, bytes) in members {
+        let mut header = vec![0; 512];
+        let size = format!("{:011o}", bytes.len());
+        for (at, text) in [(0, name), (124, &size), (148, "        "), (257, "ustar\x0000")] {
+            header[at..at + text.len()].copy_from_slice(text.as_bytes());
+        }
+        header[156] = kind;
+        let sum: u32 = header.iter().copied().map(u32::from).sum();
+        header[148..155].copy_from_slice(format!("{sum:06o}\0").as_bytes());
+        file.extend([&header, bytes].concat());
+        file.resize(file.len().next_multiple_of(512), 0);
+    }
+    [file, vec![0; 1024]].concat()
+}
+
+/// Records of floats, of shorts that need padding and of the time, beside a fixed variable.
+pub fn records(version: u8, lengths: [usize; 3]) -> Vec<u8> {
+    let variables: [Variable; 4] = [
+        ("x", 5, &[2], &[]),
+        ("heat", 5, &[0, 1, 2], &[]),
+        ("count", 3, &[0, 1], &[]),
+        ("time", 6, &[0], &[]),
+    ];
+    netcdf(version, lengths, &variables, |variable, at| match variable {
+        2 => (at / 2 * (at % 2)) as u8,
+        3 => ((at / 8) as f64 * 0.37).to_be_bytes()[at % 8],
+        _ => (280.0 + (at / 4 % 700) as f32 * 0.013).to_be_bytes()[at % 4],
+    })
 }

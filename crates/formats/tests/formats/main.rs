@@ -2,6 +2,8 @@
 
 mod damage;
 mod fixtures;
+mod properties;
+mod science;
 
 use std::io::Cursor;
 
@@ -9,14 +11,18 @@ use fixtures::*;
 use floatpress_formats::ElementType::*;
 use floatpress_formats::*;
 
-/// The arrays of a file that is read without a notice, a line for each.
+/// The arrays of a file that is read without a notice, a line for each. Members stand for their range.
 fn arrays(file: &[u8]) -> Vec<String> {
     let layout = scan(&mut Cursor::new(file)).unwrap();
     assert_eq!(layout.notice, None);
     let line = |array: &Array| {
         let mut line = format!("{} {:?}{:?}", array.name, array.element, array.shape);
-        let flags =
-            [(array.big_endian, " big"), (array.fortran_order, " F"), (array.packed_24, " 24")];
+        let flags = [
+            (array.big_endian, " big"),
+            (array.fortran_order, " F"),
+            (array.packed_24, " 24"),
+            (array.exact, " exact"),
+        ];
         line.extend(flags.iter().filter(|flag| flag.0).map(|flag| flag.1));
         let name = |name: &String| {
             if name.starts_with('[') { " record".into() } else { format!(" {name}") }
@@ -30,7 +36,11 @@ fn arrays(file: &[u8]) -> Vec<String> {
         );
         line
     };
-    layout.arrays.iter().map(line).collect()
+    let lines = |array: &Array| match &array.members[..] {
+        [] => vec![line(array)],
+        members => members.iter().map(|member| line(&member.array)).collect(),
+    };
+    layout.arrays.iter().flat_map(lines).collect()
 }
 
 /// The fixtures fill their arrays, and nothing beside them, with one byte.
@@ -82,6 +92,14 @@ fn npy_types_and_orders() {
             "()",
             10,
             "data U8[10] record p.x@0:1F32 p.k@4:1U8 p.x@5:1F32 p.k@9:1U8",
+        ),
+        (
+            1,
+            "[('a', ('<f4', (2L,)), (3,)), ('b', '|u1', 2)]",
+            false,
+            "()",
+            26,
+            "data U8[26] record a@0:6F32 b@24:2U8",
         ),
         (1, "[]", false, "(2,)", 0, "data U8[2, 0] record"),
         (1, "'<U3'", false, "(2,)", 24, "data U32[2, 3] U3"),
@@ -154,6 +172,7 @@ fn files_that_are_not_looked_into_say_so() {
         "gzip data kept as plain bytes: it is already compressed"
     );
     assert!(notice(&zip(&[("read.me", 0, b"x")], false)).starts_with("zip data"));
+    assert!(notice(b"II*\0").contains("numbers are found by their look"));
 }
 
 #[test]
@@ -209,6 +228,8 @@ fn wav_sample_types() {
         (wav(b"RIFX", 1, false, 2, 2), "data I16[10, 2] big"),
         (wav(b"RIFF", 1, true, 6, 3), "data I32[10, 6] 24"),
         (wav(b"RF64", 1, false, 2, 4), "data I32[10, 2]"),
+        (wav(b"RIFF", 1, false, 2, 5), "data U8[10, 2, 5] pcm40 low@0:1U8 high@1:1I32"),
+        (wav(b"RIFX", 1, false, 1, 7), "data U8[10, 7] pcm56be high@0:1I32 low@4:3U8"),
         (wav(b"RIFF", 3, true, 1, 4), "data F32[10]"),
         (wav(b"RIFF", 3, false, 1, 8), "data F64[10]"),
     ] {
@@ -223,6 +244,17 @@ fn wav_sample_types() {
     streamed[samples - 4..samples].fill(0);
     assert_eq!(arrays(&streamed), ["data I16[10, 2]"]);
     assert!(notice(&wav(b"RIFF", 0x55, false, 2, 1)).contains("already compressed"));
+}
+
+#[test]
+fn wav_headers_say_which_bits_are_padding() {
+    for (extensible, at, bits, expected) in
+        [(false, 34, 20, 4), (true, 38, 18, 6), (true, 38, 0, 0)]
+    {
+        let mut file = wav(b"RIFF", 1, extensible, 2, 3);
+        file[at] = bits;
+        assert_eq!(scan_bytes(&file).arrays[0].pad_bits, expected);
+    }
 }
 
 #[test]
@@ -262,7 +294,9 @@ fn fits_units() {
     assert_eq!(arrays(&fits()), ["hdu0 I16[3, 4] big", table, "A'/B F32[5] big"]);
     assert_ranges_hold(&fits(), 0xE7);
     let groups = "SIMPLE=T,BITPIX=-32,NAXIS=2,NAXIS1=0,NAXIS2=3,GROUPS=T,PCOUNT=2,GCOUNT=4";
-    assert_eq!(arrays(&fits_unit(groups, 80)), ["hdu0 F32[4, 5] big"]);
+    let groups = fits_unit(groups, 80);
+    assert_eq!(scan_bytes(&groups).arrays[0].shape, [4, 5]);
+    assert_eq!(arrays(&groups), ["hdu0/parameters F32[4, 2] big exact", "hdu0 F32[4, 3] big"]);
     let tiles = fits_unit("XTENSION='BINTABLE',BITPIX=8,NAXIS=2,NAXIS1=8,NAXIS2=1,ZIMAGE=T", 8);
     assert!(
         notice(&[fits_unit("SIMPLE=T,BITPIX=8,NAXIS=0", 0), tiles].concat()).contains("compressed")

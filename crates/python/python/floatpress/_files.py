@@ -11,11 +11,23 @@ Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 File: TypeAlias = Path | IO[bytes]
 
 
+# Where Linux keeps a file's access control list.
+_ACCESS_LIST = "system.posix_acl_access"
+
+
+def check_file(file: object, method: str) -> None:
+    """Raises `TypeError` unless `file` is a path, or an object with this method of files."""
+    if not isinstance(file, str | bytes | os.PathLike) and not hasattr(file, method):
+        hint = "; the file comes first, as in save(file, array)" if method == "write" else ""
+        raise TypeError(f"file must be a path or a binary file, not {type(file).__name__}{hint}")
+
+
 class Input:
     """A path or a binary file from its present position on, which threads can read at once."""
 
     def __init__(self, file: File) -> None:
         self.path: str | None = None
+        check_file(file, "read")
         if isinstance(file, str | bytes | os.PathLike):
             self._file: IO[bytes] = open(file, "rb")  # noqa: SIM115 (`close` closes it)
             self.path = os.path.abspath(os.fsdecode(file))
@@ -79,7 +91,7 @@ def output(file: File) -> Iterator[IO[bytes]]:
             new.flush()
             os.fsync(new.fileno())
         if old is not None:
-            _copy_access(old, temporary)
+            _copy_access(target, old, temporary)
         os.replace(temporary, target)
     except BaseException as error:
         with suppress(OSError):
@@ -90,14 +102,35 @@ def output(file: File) -> Iterator[IO[bytes]]:
     _sync_folder(folder)
 
 
-def _copy_access(old: os.stat_result, path: str) -> None:
+def _copy_access(model: str, old: os.stat_result, path: str) -> None:
     """Gives `path` the owners and permissions of the file it replaces, as far as is allowed."""
     if hasattr(os, "chown"):
         for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
             with suppress(OSError):
                 os.chown(path, owner, group)
+    # With a list, the group's bits are only the most that it grants, so they mean nothing alone.
+    allowed = 0o7777 if _copy_access_list(model, path) else stat.S_IRWXU
     with suppress(OSError):
-        os.chmod(path, stat.S_IMODE(old.st_mode))
+        os.chmod(path, old.st_mode & allowed)
+
+
+def _copy_access_list(model: str, path: str) -> bool:
+    """Says whether `path` now has the list of `model`, or like that has none."""
+    if not hasattr(os, "getxattr"):
+        return True
+
+    def read(file: str) -> bytes | None:
+        with suppress(OSError):
+            return os.getxattr(file, _ACCESS_LIST)
+        return None
+
+    wanted = read(model)
+    with suppress(OSError):
+        if wanted is None:
+            os.removexattr(path, _ACCESS_LIST)
+        else:
+            os.setxattr(path, _ACCESS_LIST, wanted)
+    return read(path) == wanted
 
 
 def _sync_folder(folder: str) -> None:

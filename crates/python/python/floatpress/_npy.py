@@ -2,6 +2,7 @@
 
 import ast
 import importlib
+import re
 import warnings
 from typing import Any, NamedTuple
 
@@ -16,8 +17,11 @@ _MAGIC = b"\x93NUMPY"
 # The longest header that the readers of floatpress accept, with its lead.
 MAX_HEADER_BYTES = (1 << 20) + 12
 
-# The names under which .safetensors files hold the 8-bit floats of ml_dtypes.
-_TENSOR_TYPES = {"f8_e4m3": "float8_e4m3fn", "f8_e5m2": "float8_e5m2"}
+# .safetensors files call the 8-bit floats of ml_dtypes "f8_...", and leave the end of these out.
+_TENSOR_TYPES = {"f8_e4m3": "float8_e4m3fn", "f8_e8m0": "float8_e8m0fnu"}
+
+# A string, or else a number with the L that Python 2 puts after a long one.
+_LONG = re.compile(r"""('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")|(?<=\d)L""")
 
 
 class Header(NamedTuple):
@@ -48,7 +52,8 @@ class Header(NamedTuple):
         if not magic or len(rest) != lead + int.from_bytes(rest[2:lead], "little"):
             return None
         try:
-            fields = ast.literal_eval(rest[lead:].decode("utf-8" if rest[0] == 3 else "latin-1"))
+            text = rest[lead:].decode("utf-8" if rest[0] == 3 else "latin-1")
+            fields = ast.literal_eval(_LONG.sub(lambda found: found[1] or "", text))
             dtype = descr_to_dtype(fields["descr"])
             header = cls(dtype, tuple(fields["shape"]), bool(fields["fortran_order"]))
         except (KeyError, MemoryError, RecursionError, SyntaxError, TypeError, ValueError):
@@ -88,7 +93,7 @@ def bytes_of(array: NDArray[Any]) -> NDArray[np.uint8]:
 
 def extension_type(name: str, bits: np.dtype[Any]) -> np.dtype[Any]:
     """The type that ml_dtypes adds to NumPy under this name; without that package, `bits`."""
-    name = _TENSOR_TYPES.get(name, name)
+    name = _TENSOR_TYPES.get(name) or re.sub("^f8_", "float8_", name)
     if bits.kind != "u" or not name.startswith(("bfloat16", "float", "int", "uint")):
         return bits
     try:

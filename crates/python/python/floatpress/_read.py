@@ -13,6 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 from . import _native
 from ._errors import Error, LimitError, UnsupportedError, UsageError
 from ._files import File, Input
+from ._foreign import foreign_type
 from ._indexing import Key, resolve, runs
 from ._npy import MAX_HEADER_BYTES, Header, bytes_of, extension_type
 
@@ -112,6 +113,11 @@ class StoredArray:
     def __init__(self, sections: _Sections, number: int) -> None:
         self._sections, self._number, self._section = sections, number, sections.all[number]
         self._header = sections.header(number)
+        self._foreign = foreign_type(self._section)
+        if self._foreign is not None:
+            is_bytes = self._foreign.stored.kind == "V"
+            shape = tuple(self._section.shape[: -1 if is_bytes else None])
+            self._header = Header(self._foreign.dtype, shape, fortran_order=False)
         self._direction = -1 if self._header.fortran_order else 1
 
     @property
@@ -208,7 +214,10 @@ class StoredArray:
     def _read_box(self, start: list[int], out: NDArray[Any]) -> None:
         item = self._section.shape[self.ndim :]
         first = start[:: self._direction] + [0] * len(item)
-        self._sections.read(self._number, first, [*out.shape[:: self._direction], *item], out)
+        stored = out if self._foreign is None else np.empty(out.shape, self._foreign.stored)
+        self._sections.read(self._number, first, [*out.shape[:: self._direction], *item], stored)
+        if self._foreign is not None:
+            out[...] = self._foreign.convert(stored)
 
     def _read_all(self, max_bytes: int | None = None) -> NDArray[Any]:
         if max_bytes is not None and self.nbytes > max_bytes:

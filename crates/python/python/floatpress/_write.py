@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._errors import DTypeError
-from ._files import File, output
+from ._files import File, check_file, output
 from ._npy import Header, bytes_of
 from ._options import Options
 
@@ -36,6 +36,7 @@ def save(file: File, array: ArrayLike, **options: Unpack[Options]) -> None:
     A path gets the whole new file or keeps what it had. `floatpress decompress` turns the file
     into a .npy, so "name.npy.fpress" is a good name.
     """
+    check_file(file, "write")
     settings, values = _native.Options(**options), _contiguous(array)
     with output(file) as stream:
         _encode(values, settings, stream)

@@ -1,4 +1,4 @@
-//! OpenEXR pixels. The format is compressed inside, so a scan does not look for arrays in it.
+//! Decodes an OpenEXR image in memory, however it is compressed.
 
 use std::io::{self, Cursor};
 

@@ -1,0 +1,1 @@
+../../../formats/tests/formats/fixtures.rs
