@@ -1,6 +1,9 @@
 //! Boxes of elements in C order: how they meet, and copies between them.
+//!
+//! A *band* is the smallest run of chunks that covers consecutive elements of a window: one chunk
+//! where chunks are slabs, and a row of them where they are tiles.
 
-use floatpress_container::Region;
+use floatpress_container::{Region, Section};
 
 /// The lengths of a chunk, which its limit keeps within `usize`.
 pub fn lengths(shape: &[u64]) -> Vec<usize> {
@@ -90,4 +93,39 @@ pub fn advance(place: &mut [u64], start: &[u64], end: &[u64]) -> bool {
         place[axis] = start[axis];
     }
     false
+}
+
+/// The part of `window` that the band of `chunk` covers.
+pub fn band(section: &Section, window: &Region, chunk: &Region) -> Region {
+    let mut band = overlap(window, chunk);
+    let is_thick = |(&chunk, &window): (&u64, &u64)| chunk.min(window) > 1;
+    if let Some(thick) = section.chunk_shape.iter().zip(&window.shape).position(is_thick) {
+        band.start[thick + 1..].copy_from_slice(&window.start[thick + 1..]);
+        band.shape[thick + 1..].copy_from_slice(&window.shape[thick + 1..]);
+    }
+    band
+}
+
+/// Whether `chunk` is the first of its band.
+pub fn opens(band: &Region, chunk: &Region) -> bool {
+    chunk.start.iter().zip(&band.start).all(|(chunk, band)| chunk <= band)
+}
+
+/// Whether `chunk` is the last of its band.
+pub fn closes(band: &Region, chunk: &Region) -> bool {
+    ends(chunk).zip(ends(band)).all(|(chunk, band)| chunk >= band)
+}
+
+/// The numbers of the chunks that hold any of `window`, in order.
+pub fn chunks_in(section: &Section, window: &Region) -> impl Iterator<Item = u64> + use<> {
+    let (grid, chunk_shape) = (Region::whole(&section.grid()), &section.chunk_shape);
+    let first: Vec<u64> = window.start.iter().zip(chunk_shape).map(|(at, len)| at / len).collect();
+    let end: Vec<u64> =
+        ends(window).zip(chunk_shape).map(|(end, &len)| end.div_ceil(len)).collect();
+    let (mut place, mut more) = (first.clone(), window.count() > 0);
+    std::iter::from_fn(move || {
+        let number = more.then(|| offset(&grid, &place))?;
+        more = advance(&mut place, &first, &end);
+        Some(number)
+    })
 }

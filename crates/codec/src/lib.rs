@@ -19,6 +19,7 @@ pub mod source;
 pub mod store;
 pub mod texture;
 pub mod wavelet;
+pub mod weave;
 mod wire;
 
 pub use chunk::{Chunk, ChunkSpec, MOST_CHANNELS};

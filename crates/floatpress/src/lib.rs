@@ -3,7 +3,6 @@
 #![cfg_attr(feature = "zarrs", allow(unexpected_cfgs))]
 
 mod array;
-mod boxes;
 mod decode;
 mod encode;
 mod error;
@@ -13,6 +12,8 @@ mod memory;
 mod options;
 mod progress;
 mod threads;
+
+use floatpress_codec::boxes;
 
 pub use array::{Array, Element, Raw};
 pub use decode::{Archive, ChunkInfo, Damage, Decoder};

@@ -2,6 +2,7 @@
 
 pub(crate) use floatpress_codec::memory::{exhausted, resize, zeroed};
 use std::cell::RefCell;
+use std::io::{BufWriter, Write};
 
 /// The allocator is as quick as a pool for buffers under this size.
 const SMALLEST_POOLED: u64 = 1 << 16;
@@ -34,4 +35,9 @@ impl Pool {
             buffers.push(buffer);
         }
     }
+}
+
+/// Gathers the small writes of headers and checksums.
+pub(crate) fn buffered(output: &mut dyn Write) -> BufWriter<&mut dyn Write> {
+    BufWriter::with_capacity(1 << 16, output)
 }

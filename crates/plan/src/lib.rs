@@ -5,6 +5,7 @@ mod contest;
 mod effort;
 mod fields;
 mod filters;
+pub mod inline;
 pub mod lossy;
 mod maps;
 mod native;
@@ -19,6 +20,7 @@ mod subbands;
 #[cfg(test)]
 mod tests;
 mod texture;
+pub mod tiling;
 
 pub use contest::Candidate;
 pub use effort::Effort;

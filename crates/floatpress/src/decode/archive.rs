@@ -1,9 +1,11 @@
 //! Looks into a seekable file: its sections, their pipelines, their health, and regions of them.
 
-use super::assembly::{Piece, Sink, Task};
-use super::{Decoder, buffered};
+use super::assembly::{Assembler, Piece, Sink, Task};
+use super::decoder::Decoder;
+use super::regions::{ReadChunk, only_array, region_bytes};
+use crate::memory::buffered;
 use crate::threads::{self, Steps, Weight};
-use crate::{Error, Region, Result, Section, boxes, memory};
+use crate::{Error, Region, Result, Section, memory};
 use floatpress_codec::source::{self, Form, PayloadDecoder};
 use floatpress_container::{self as container, Chunk, Entry, Index};
 use std::io::{Read, Seek, Write};
@@ -46,8 +48,6 @@ pub struct Archive<R> {
     decoder: Decoder,
 }
 
-type ReadChunk<'r, 'a> = &'r mut dyn FnMut(u64) -> Result<Chunk<'a>, container::Error>;
-
 impl<R: Read + Seek> Archive<R> {
     /// Reads and checks all of the file but its chunks.
     pub fn open(file: R) -> Result<Self> {
@@ -83,7 +83,7 @@ impl<R: Read + Seek> Archive<R> {
     /// The elements of `region`.
     pub fn read(&mut self, section: usize, region: &Region) -> Result<Vec<u8>> {
         let bytes = region_bytes(entry(&self.index, section)?, region)?;
-        self.decoder.limits.check_output(bytes)?;
+        self.decoder.assembler.limits.check_output(bytes)?;
         let mut out = memory::zeroed(bytes)?;
         self.read_into(section, region, &mut out).map(|()| out)
     }
@@ -109,12 +109,14 @@ impl<R: Read + Seek> Archive<R> {
 
     /// Decodes every chunk, and returns those that are damaged or cannot be read.
     pub fn verify(&mut self) -> Result<Vec<Damage>> {
-        self.decoder.verify(&self.index, &mut |entry, number| entry.read(&mut self.file, number))
+        self.decoder
+            .assembler
+            .verify(&self.index, &mut |entry, number| entry.read(&mut self.file, number))
     }
 
     fn read_region(&mut self, section: usize, region: &Region, sink: Sink) -> Result<u64> {
         let entry = entry(&self.index, section)?;
-        self.decoder.read_region(
+        self.decoder.assembler.read_region(
             entry,
             region,
             &mut |number| entry.read(&mut self.file, number),
@@ -125,40 +127,6 @@ impl<R: Read + Seek> Archive<R> {
 
 fn entry(index: &Index, section: usize) -> Result<&Entry> {
     index.entries().get(section).ok_or_else(|| Error::usage("there is no such section"))
-}
-
-pub(super) fn only_array(index: &Index) -> Result<usize> {
-    let entries = index.entries();
-    let arrays: Vec<usize> =
-        (0..entries.len()).filter(|&number| !entries[number].section().plain_bytes).collect();
-    match arrays[..] {
-        [number] => Ok(number),
-        _ => Err(Error::usage(format_args!("the file has {} arrays, not one", arrays.len()))),
-    }
-}
-
-/// The size of a region's elements, if the file has them all.
-pub(super) fn region_bytes(entry: &Entry, region: &Region) -> Result<u64> {
-    let Section { shape, element, cut_at, .. } = &**entry.section();
-    let is_inside = |axis: usize| {
-        region.start[axis].checked_add(region.shape[axis]).is_some_and(|end| end <= shape[axis])
-    };
-    if region.start.len() != shape.len()
-        || region.shape.len() != shape.len()
-        || !(0..shape.len()).all(is_inside)
-    {
-        return Err(Error::usage(format_args!("the region is not inside the shape {shape:?}")));
-    }
-    if let Some(count) = cut_at.filter(|_| region.count() > 0) {
-        let last: Vec<u64> =
-            region.start.iter().zip(&region.shape).map(|(at, len)| at + len - 1).collect();
-        if boxes::offset(&Region::whole(shape), &last) >= count {
-            let cause =
-                format_args!("the source was cut short: the array has only {count} elements");
-            return Err(Error::usage(cause));
-        }
-    }
-    Ok(region.count() * element.size() as u64)
 }
 
 fn describe(entry: &Entry, read: ReadChunk) -> Result<Vec<ChunkInfo>> {
@@ -183,25 +151,7 @@ struct Check {
     task: Result<Task<'static>>,
 }
 
-impl Decoder {
-    pub(super) fn read_region(
-        &mut self,
-        entry: &Entry,
-        region: &Region,
-        read: ReadChunk,
-        sink: Sink,
-    ) -> Result<u64> {
-        self.limits.check_output(region_bytes(entry, region)?)?;
-        let section = entry.section();
-        let mut numbers = boxes::chunks_in(section, region);
-        let mut pieces = || match numbers.next() {
-            Some(_) if section.inline.is_some() => Ok(Some(Piece::Inline(section.clone()))),
-            Some(number) => Ok(Some(Piece::Chunk(read(number)?))),
-            None => Ok(None),
-        };
-        self.assemble(&mut pieces, Some(region), Form::Elements, sink)
-    }
-
+impl Assembler {
     fn verify(
         &mut self,
         index: &Index,

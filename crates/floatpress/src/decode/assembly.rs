@@ -1,7 +1,8 @@
 //! Decodes chunks on several threads, and puts their elements in order.
 
-use super::{Decoder, Limits};
+use super::limits::Limits;
 use crate::memory::{self, Pool};
+use crate::progress::Progress;
 use crate::threads::{self, Steps, Weight};
 use crate::{Error, Region, Result, Section, boxes};
 use floatpress_codec::source::{self, Form, PayloadDecoder};
@@ -170,10 +171,20 @@ impl<'o> Collector<'o> {
     }
 }
 
-impl Decoder {
+/// The settings and the scratch space of a decoder.
+#[derive(Default)]
+pub(super) struct Assembler {
+    pub threads: usize,
+    pub limits: Limits,
+    pub progress: Progress,
+    pub workers: threads::Workers<PayloadDecoder>,
+    buffers: Vec<Vec<u8>>,
+}
+
+impl Assembler {
     /// Sends the elements of `pieces` that lie in `window`, or all of them, to `sink`, and returns
     /// their size. The pieces come in the order of the grid, and each holds some of the window.
-    pub(super) fn assemble<'a>(
+    pub fn assemble<'a>(
         &mut self,
         pieces: &mut dyn FnMut() -> Result<Option<Piece<'a>>>,
         window: Option<&Region>,

@@ -1,12 +1,12 @@
 //! What each pipeline would give.
 
 use super::group::Group;
+use super::parts::scan;
 use super::payload::PayloadEncoder;
 use super::source::ReadSeek;
-use super::{Encoder, scan};
 use crate::{Candidate, Options, Raw, Region, Result, Section, boxes, memory};
 use floatpress_formats::Field;
-use std::io::{Read, Seek, SeekFrom};
+use std::io::SeekFrom;
 
 /// What each pipeline gives for the first chunk of a section.
 #[derive(Clone, Debug)]
@@ -20,19 +20,7 @@ pub struct Analysis {
     pub candidates: Vec<Candidate>,
 }
 
-impl Encoder {
-    /// Runs every lossless pipeline that suits the first chunk of each section that has chunks.
-    /// `raw` describes an input that has no header.
-    pub fn analyze(
-        &mut self,
-        mut input: impl Read + Seek,
-        raw: Option<&Raw>,
-    ) -> Result<Vec<Analysis>> {
-        analyze(&mut input, raw, &Options { loss: None, ..self.options.clone() })
-    }
-}
-
-fn analyze(
+pub(super) fn analyze(
     input: &mut dyn ReadSeek,
     raw: Option<&Raw>,
     options: &Options,

@@ -1,10 +1,11 @@
 //! Reads an input in one pass, and turns it into the frames to write.
 
-use super::parts::{Part, Parts, check_loss};
+use super::group;
+use super::parts::{Part, Parts, check_loss, check_one_pass};
 use super::source::Source;
-use super::{check_one_pass, group};
 use crate::memory::{self, Pool};
 use crate::{Error, LossReport, Options, Region, Result, Section, boxes};
+use floatpress_codec::weave;
 use floatpress_container::{Band, MAX_SECTIONS};
 use floatpress_formats as formats;
 use std::borrow::Cow;
@@ -213,7 +214,7 @@ impl<'a, 's> Feed<'a, 's> {
                 let region = first.section.chunk_region(self.next_chunk);
                 return self.end_early(first, region);
             }
-            turn.parted = Some(Source::owned(group::parted(&turn.band, &woven)?));
+            turn.parted = Some(Source::owned(weave::parted(&turn.band, &woven)?));
         }
         let part = self.declared[turn.member].clone();
         let job = self.chunk(part.clone())?;

@@ -2,6 +2,7 @@
 
 use super::parts::Part;
 use crate::{Result, memory};
+use floatpress_codec::weave;
 use floatpress_container::Band;
 use std::io::{Read, Seek, SeekFrom};
 use std::sync::Arc;
@@ -38,16 +39,10 @@ impl<'a> Group<'a> {
         let mut woven = memory::zeroed(band.bytes())?;
         input.seek(SeekFrom::Start(self.start_of(band)))?;
         input.read_exact(&mut woven)?;
-        parted(band, &woven)
+        Ok(weave::parted(band, &woven)?)
     }
 }
 
 pub(super) fn first_band<'a>(members: impl IntoIterator<Item = &'a Part>) -> Band {
     Band::first(members.into_iter().map(|part| Arc::new(part.section.clone())))
-}
-
-pub(super) fn parted(band: &Band, woven: &[u8]) -> Result<Vec<u8>> {
-    let mut parted = memory::zeroed(band.bytes())?;
-    band.part(woven, &mut parted);
-    Ok(parted)
 }

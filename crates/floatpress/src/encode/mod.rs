@@ -7,32 +7,30 @@ mod group;
 mod parts;
 mod payload;
 mod source;
-mod tiling;
+mod survey;
 
 pub use analysis::Analysis;
 
 use crate::array::Content;
-use crate::memory::Pool;
+use crate::memory::{Pool, buffered};
 use crate::progress::Progress;
 use crate::threads::{self, Steps, Weight};
-use crate::{Array, Error, LossReport, Options, Raw, Result};
+use crate::{Array, LossReport, Options, Raw, Result};
 use checksums::Patched;
 use feed::{Feed, Job};
-use floatpress_codec::source::elements;
 use floatpress_container::Writer;
 use floatpress_formats as formats;
-use parts::{Part, Parts};
+use parts::{Part, Parts, check_one_pass, scan};
 use payload::PayloadEncoder;
 use source::{ReadSeek, Source};
 use std::borrow::Cow;
 use std::fmt;
-use std::io::{BufWriter, Cursor, Read, Seek, SeekFrom, Write};
+use std::io::{Cursor, Read, Seek, Write};
 use std::ops::ControlFlow;
+use survey::find_bounding_boxes;
 
 /// The memory that encoding takes, for each byte of a chunk.
 const WEIGHT_PER_BYTE: u64 = 16;
-/// The elements that the search for a bounding box reads at a time.
-const BOUNDED_AT_ONCE: u64 = 1 << 18;
 
 /// Compresses with one set of options, and keeps its scratch space between calls.
 ///
@@ -55,7 +53,7 @@ impl Encoder {
     }
 
     /// Calls `callback` after each chunk, on the calling thread, with the bytes of input that are
-    /// done. If it breaks, the work ends with [`Error::Cancelled`].
+    /// done. If it breaks, the work ends with [`Error::Cancelled`](crate::Error::Cancelled).
     #[must_use]
     pub fn progress(self, callback: impl FnMut(u64) -> ControlFlow<()> + Send + 'static) -> Self {
         Self { progress: Progress::new(Box::new(callback)), ..self }
@@ -118,6 +116,16 @@ impl Encoder {
         mut output: impl Write,
     ) -> Result<Option<String>> {
         self.write_stream(&mut input, raw, &mut buffered(&mut output))
+    }
+
+    /// Runs every lossless pipeline that suits the first chunk of each section that has chunks.
+    /// `raw` describes an input that has no header.
+    pub fn analyze(
+        &mut self,
+        mut input: impl Read + Seek,
+        raw: Option<&Raw>,
+    ) -> Result<Vec<Analysis>> {
+        analysis::analyze(&mut input, raw, &Options { loss: None, ..self.options.clone() })
     }
 
     fn write_arrays(&mut self, arrays: &[Array], output: &mut dyn Write) -> Result<()> {
@@ -256,70 +264,4 @@ impl fmt::Debug for Encoder {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_struct("Encoder").field("options", &self.options).finish_non_exhaustive()
     }
-}
-
-fn buffered(output: &mut dyn Write) -> BufWriter<&mut dyn Write> {
-    BufWriter::with_capacity(1 << 16, output)
-}
-
-/// The parts of a file and its notice. The file is left at its start.
-fn scan(
-    mut input: &mut dyn ReadSeek,
-    raw: Option<&Raw>,
-    options: &Options,
-) -> Result<(Vec<Part>, Option<String>)> {
-    let (mut parts, length) = (Parts::new(options)?, Some(input.seek(SeekFrom::End(0))?));
-    input.rewind()?;
-    let notice = match raw {
-        Some(raw) => parts.add_raw(raw.clone(), length).map(|()| None)?,
-        None => parts.add_file(formats::scan(&mut input)?, length)?,
-    };
-    Ok((parts.finish()?, notice))
-}
-
-/// Refuses a loss that cannot be done on a stream.
-fn check_one_pass(options: &Options, has_checksums: bool) -> Result<()> {
-    match options.loss.filter(|loss| has_checksums || loss.needs_bounding_box()) {
-        Some(loss) => Err(Error::usage(format_args!(
-            "the loss {loss} reads this input twice, so it must be a file"
-        ))),
-        None => Ok(()),
-    }
-}
-
-fn find_bounding_boxes(parts: &mut [Part], mut source: Source) -> Result<()> {
-    let pool = Pool::default();
-    for members in parts.chunk_by_mut(|part, _| part.section.joins_next()) {
-        if members[0].section.interleave.is_none() {
-            let len = members[0].section.source_bytes();
-            widen_bounding_box(&mut members[0], &mut source, len)?;
-            continue;
-        }
-        let first = group::first_band(&*members);
-        for band in (0..).map_while(|number| first.nth(number)) {
-            let mut parted = None;
-            if !band.is_in_order() {
-                let woven = source.take_exactly(band.bytes(), &pool)?;
-                parted = Some(Source::owned(group::parted(&band, &woven)?));
-            }
-            for (part, len) in members.iter_mut().zip(band.shares()) {
-                widen_bounding_box(part, parted.as_mut().unwrap_or(&mut source), len)?;
-            }
-        }
-    }
-    Ok(())
-}
-
-/// Reads the next `len` bytes, which are of `part`.
-fn widen_bounding_box(part: &mut Part, source: &mut Source, len: u64) -> Result<()> {
-    let Part { section, loss, fills, bounding_box, .. } = part;
-    let (pool, mut converted) = (Pool::default(), Vec::new());
-    let step = BOUNDED_AT_ONCE * section.source_size() as u64;
-    for done in (0..len).step_by(step as usize) {
-        let bytes = source.take_exactly(step.min(len - done), &pool)?;
-        if loss.is_some() {
-            bounding_box.include(section, fills, elements(section, &bytes, &mut converted)?);
-        }
-    }
-    Ok(())
 }

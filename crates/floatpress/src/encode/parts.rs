@@ -1,23 +1,17 @@
 //! Divides an input into sections, and those into chunks.
 
-use super::tiling::{self, slabs, tiles};
+use super::source::ReadSeek;
 use crate::{Codec, ElementType, Error, Loss, Options, Raw, Result, Section};
 use floatpress_container::{Interleave, MAX_CHUNK_BYTES, MAX_MEMBERS, MAX_SECTIONS};
 use floatpress_formats::{self as formats, Field, Layout};
 use floatpress_plan::Effort;
+use floatpress_plan::inline::Inlining;
 use floatpress_plan::lossy::{BoundingBox, Fill, thick_tiles};
+use floatpress_plan::tiling::{self, slabs, tiles};
+use std::io::SeekFrom;
 
 /// The length that a section declares when it runs to the end of a stream.
 const UNKNOWN_LENGTH: u64 = 1 << 56;
-
-/// Headers up to this size, between arrays, are compressed together in a catalog.
-const LONGEST_INLINE_GAP: u64 = 16 << 10;
-/// So are several of up to this size that are text, since long headers mostly repeat each other.
-const LONGEST_INLINE_TEXT: u64 = 1 << 20;
-/// So are arrays this small among others, whose own frames would weigh as much as they save.
-const LONGEST_INLINE_ARRAY: u64 = 128;
-/// So many small arrays are a crowd, which the catalog's shared tables serve better.
-const SMALLEST_CROWD: usize = 64;
 
 /// A section, with all that is needed to encode it.
 pub(crate) struct Part {
@@ -170,7 +164,8 @@ impl<'a> Parts<'a> {
             section.plain_bytes = member.is_filler;
         }
         let sections = self.list[first..].iter_mut().map(|part| &mut part.section).collect();
-        Ok(members.len() <= MAX_MEMBERS && tiling::align(sections, self.options))
+        Ok(members.len() <= MAX_MEMBERS
+            && tiling::align(sections, self.options.chunk_shape.as_deref()))
     }
 
     fn add_array(&mut self, Raw { mut section, mut fields, fills, .. }: Raw) -> Result<()> {
@@ -225,36 +220,42 @@ impl<'a> Parts<'a> {
 
     /// Settles what is lossy and what is inline.
     pub fn settle(mut self) -> Vec<Part> {
-        let arrays = || self.list.iter().filter(|part| !part.section.plain_bytes);
-        let array_count = arrays().count();
-        let is_long_gap = |section: &Section| {
-            section.plain_bytes
-                && section.interleave.is_none()
-                && (LONGEST_INLINE_GAP + 1..=LONGEST_INLINE_TEXT).contains(&section.source_bytes())
-        };
-        let has_long_headers = !self.is_archive
-            && self.list.iter().filter(|part| is_long_gap(&part.section)).count() > 1;
-        let longest_in_crowd = self.options.settings().effort.longest_in_a_crowd;
-        let crowd = arrays().filter(|part| part.section.source_bytes() <= longest_in_crowd).count();
-        let longest_array = match self.options.codec {
-            Codec::Auto if crowd >= SMALLEST_CROWD => longest_in_crowd,
-            _ => LONGEST_INLINE_ARRAY,
-        };
+        let sections = self.list.iter().map(|part| &part.section);
+        let inlining = Inlining::new(sections, self.is_archive, &self.options.settings());
         for part in &mut self.list {
             let section = &mut part.section;
             part.loss = self.options.loss.filter(|loss| !part.is_exact && loss.applies_to(section));
             part.fills.extend(part.loss.iter().flat_map(Loss::fills));
             section.loss = part.loss.map(|loss| loss.to_record()).unwrap_or_default();
-            let longest = match section.plain_bytes {
-                _ if section.interleave.is_some() => 0,
-                true if array_count > 0 => LONGEST_INLINE_GAP,
-                false if array_count > 1 && part.loss.is_none() => longest_array,
-                _ => 0,
-            };
-            part.is_inline = (1..=longest).contains(&section.source_bytes());
-            part.is_inline_if_text = has_long_headers && is_long_gap(section);
+            (part.is_inline, part.is_inline_if_text) =
+                (inlining.takes(section), inlining.takes_if_text(section));
         }
         self.list
+    }
+}
+
+/// The parts of a file and its notice. The file is left at its start.
+pub(super) fn scan(
+    mut input: &mut dyn ReadSeek,
+    raw: Option<&Raw>,
+    options: &Options,
+) -> Result<(Vec<Part>, Option<String>)> {
+    let (mut parts, length) = (Parts::new(options)?, Some(input.seek(SeekFrom::End(0))?));
+    input.rewind()?;
+    let notice = match raw {
+        Some(raw) => parts.add_raw(raw.clone(), length).map(|()| None)?,
+        None => parts.add_file(formats::scan(&mut input)?, length)?,
+    };
+    Ok((parts.finish()?, notice))
+}
+
+/// Refuses a loss that cannot be done on a stream.
+pub(super) fn check_one_pass(options: &Options, has_checksums: bool) -> Result<()> {
+    match options.loss.filter(|loss| has_checksums || loss.needs_bounding_box()) {
+        Some(loss) => Err(Error::usage(format_args!(
+            "the loss {loss} reads this input twice, so it must be a file"
+        ))),
+        None => Ok(()),
     }
 }
 

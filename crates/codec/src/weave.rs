@@ -1,4 +1,4 @@
-//! Puts the bands of interleaved groups back in the order of the source.
+//! Takes the bands of interleaved groups apart, and puts them back in the order of the source.
 
 use crate::{Result, memory};
 use floatpress_container::Band;
@@ -7,10 +7,17 @@ use std::collections::VecDeque;
 use std::io::{self, Write};
 
 /// The bands that are still to be woven, each with its offset in the output.
-pub(super) type Bands = RefCell<VecDeque<(u64, Band)>>;
+pub type Bands = RefCell<VecDeque<(u64, Band)>>;
+
+/// The bytes of a band with each member's share after the other, given those of the source.
+pub fn parted(band: &Band, woven: &[u8]) -> Result<Vec<u8>> {
+    let mut parted = memory::zeroed(band.bytes())?;
+    band.part(woven, &mut parted);
+    Ok(parted)
+}
 
 /// Weaves the bands of an output that is complete.
-pub(super) fn in_place(bands: Bands, out: &mut [u8]) -> Result<()> {
+pub fn in_place(bands: Bands, out: &mut [u8]) -> Result<()> {
     let mut buffer = Vec::new();
     for (offset, band) in bands.into_inner() {
         let place = &mut out[offset as usize..][..band.bytes() as usize];
@@ -23,7 +30,7 @@ pub(super) fn in_place(bands: Bands, out: &mut [u8]) -> Result<()> {
 
 /// Passes bytes on, but holds those of a band back until it has them all. A band must be listed
 /// before its first byte comes.
-pub(super) struct Weaver<'a> {
+pub struct Weaver<'a> {
     out: &'a mut dyn Write,
     bands: &'a Bands,
     position: u64,
@@ -32,6 +39,7 @@ pub(super) struct Weaver<'a> {
 }
 
 impl<'a> Weaver<'a> {
+    /// Writes to `out`.
     pub fn new(out: &'a mut dyn Write, bands: &'a Bands) -> Self {
         Self { out, bands, position: 0, parted: Vec::new(), woven: Vec::new() }
     }

@@ -1,16 +1,16 @@
 //! The shapes of chunks.
 
-use crate::{Options, Section};
-use floatpress_container::{Band, MAX_CHUNK_BYTES};
+use floatpress_container::{Band, MAX_CHUNK_BYTES, Section};
 use std::sync::Arc;
 
+/// Enough for tables to pay, and few enough for threads to share an array.
 const SLAB_BYTES: u64 = 4 << 20;
 /// A band of an interleaved group is held in memory, to write it and to read it. This lets 16
 /// large members have whole slabs, so that each row is predicted from the one before.
 const BAND_BYTES: u64 = 16 * SLAB_BYTES;
 
 /// The caller's chunk shape, in the stored order of axes and within the array.
-pub(super) fn tiles(section: &Section, tile: &[u64]) -> Vec<u64> {
+pub fn tiles(section: &Section, tile: &[u64]) -> Vec<u64> {
     let mut tile = tile.to_vec();
     tile.truncate(section.shape.len().saturating_sub(section.item_axis.into()));
     tile.resize(section.shape.len(), u64::MAX);
@@ -19,7 +19,7 @@ pub(super) fn tiles(section: &Section, tile: &[u64]) -> Vec<u64> {
 }
 
 /// Slabs of the leading axes.
-pub(super) fn slabs(section: &Section, keep_last_axis: bool) -> Vec<u64> {
+pub fn slabs(section: &Section, keep_last_axis: bool) -> Vec<u64> {
     let mut shape: Vec<u64> = section.shape.iter().map(|&len| len.max(1)).collect();
     shrink(&mut shape, SLAB_BYTES / section.element.size() as u64, keep_last_axis);
     shape
@@ -37,7 +37,8 @@ fn shrink(shape: &mut [u64], mut room: u64, keep_last_axis: bool) {
 
 /// Changes the chunk shapes that the members of a group would have alone, so that their bands
 /// cover the same rows of tiles. Says whether those bands are small enough to be stored.
-pub(super) fn align(mut members: Vec<&mut Section>, options: &Options) -> bool {
+/// `tile` is the caller's chunk shape.
+pub fn align(mut members: Vec<&mut Section>, tile: Option<&[u64]>) -> bool {
     let rows = |member: &Section| member.interleave.map_or(1, |interleave| interleave.rows);
     let turn_bytes = |member: &&mut Section| member.source_bytes() / member.shape[0] * rows(member);
     let turns = members[0].shape[0].div_ceil(rows(members[0]));
@@ -46,8 +47,7 @@ pub(super) fn align(mut members: Vec<&mut Section>, options: &Options) -> bool {
     let turns_in_band = wanted.unwrap_or(1).min(turns.div_ceil(turns.div_ceil(fitting)));
     for member in &mut members {
         let band_rows = (turns_in_band * rows(member)).min(member.shape[0]);
-        let has_tiles =
-            options.chunk_shape.as_ref().is_some_and(|it| it.len() <= member.shape.len());
+        let has_tiles = tile.is_some_and(|it| it.len() <= member.shape.len());
         if band_rows > member.chunk_shape[0] && !has_tiles {
             let room = (SLAB_BYTES / member.element.size() as u64 / band_rows).max(1);
             let keep_last_axis = member.item_axis || member.interleave.is_some_and(|it| it.planar);
