@@ -4,7 +4,7 @@ use crate::budget::Budget;
 use crate::nested::{Decode, MAX_NESTING};
 use crate::wire::Input;
 use crate::{ChunkSpec, Error, Result};
-use crate::{bwt, classic, ids, lossy, native, parts, repeats, store, texture, wavelet};
+use crate::{bwt, classic, ibm, ids, lossy, native, parts, repeats, store, texture, wavelet};
 use std::mem::take;
 
 /// The payloads inside a chunk may hold this many times its bytes and [`NESTED_SLACK`] in all,
@@ -17,6 +17,7 @@ const NESTED_SLACK: usize = 1024;
 pub struct Decoder {
     bwt: bwt::Reader,
     classic: classic::Reader,
+    ibm: floatpress_simd::Buffer,
     lossy: lossy::Scratch,
     native: native::Reader,
     repeats: repeats::Reader,
@@ -75,6 +76,7 @@ impl Decoder {
             ids::TRACES => wavelet::traces::read(&mut self.wavelet, body, spec, out),
             ids::SUBBANDS => nesting!(wavelet, wavelet::subbands::read),
             ids::TEXTURE => nesting!(texture, texture::Reader::read),
+            ids::IBM => nesting!(ibm, ibm::read),
             ids::PARTS => parts::read(self, body, spec, out),
             ids::LOSSY => nesting!(lossy, lossy::read),
             ids::REPEATS => nesting!(repeats, repeats::Reader::read),
@@ -111,6 +113,7 @@ fn describe_at(payload: &[u8], spec: ChunkSpec, depth: usize) -> Result<String> 
         ids::TRACES => wavelet::traces::describe(body, spec),
         ids::SUBBANDS => wavelet::subbands::describe(body, spec, inner),
         ids::TEXTURE => texture::describe(body, spec),
+        ids::IBM => ibm::describe(body, spec, inner),
         ids::PARTS => parts::describe(body, spec, inner),
         ids::LOSSY => lossy::describe(body, spec, inner),
         ids::REPEATS => repeats::describe(body, spec, inner),

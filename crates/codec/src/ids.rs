@@ -30,3 +30,5 @@ pub const STORE_24: u8 = 12;
 pub const HUFFMAN_ROWS: u8 = 13;
 /// Maps, predictors in lanes, and Huffman codes.
 pub const HUFFMAN_LANES: u8 = 14;
+/// IBM's hexadecimal floats, as `f32`.
+pub const IBM: u8 = 24;

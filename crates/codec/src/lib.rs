@@ -8,6 +8,7 @@ pub mod classic;
 mod decoder;
 mod error;
 pub mod fields;
+pub mod ibm;
 pub mod ids;
 pub mod lossy;
 pub mod memory;

@@ -5,7 +5,7 @@
 
 use crate::decoder::{self, Decoder};
 use crate::ids::{
-    BWT, CLASSIC, FIELDS, HUFFMAN_LANES, HUFFMAN_ROWS, LOSSY, NATIVE, PACKED, STORE, STORE_24,
+    BWT, CLASSIC, FIELDS, HUFFMAN_LANES, HUFFMAN_ROWS, IBM, LOSSY, NATIVE, PACKED, STORE, STORE_24,
 };
 use crate::{ChunkSpec, ElementType, Error, Result, boxes, fields, memory};
 use floatpress_container::{Region, Section, form};
@@ -113,7 +113,7 @@ pub fn scratch_bytes(section: &Section, payload: &[u8], bytes: u64) -> u64 {
         None | Some(&(STORE | STORE_24)) => 0,
         Some(&CLASSIC) => 2,
         Some(&(NATIVE | PACKED | HUFFMAN_ROWS | HUFFMAN_LANES)) => 6,
-        Some(&BWT) => 10,
+        Some(&(BWT | IBM)) => 10,
         // It works on 64-bit numbers, whatever the type.
         Some(&LOSSY) => 40 / section.element.size() as u64 + 3,
         // The others hold further payloads, and a buffer for what those decode to.

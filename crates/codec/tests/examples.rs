@@ -2,7 +2,7 @@
 
 use floatpress_codec::lossy::doubles;
 use floatpress_codec::{Chunk, ChunkSpec, Decoder, Error, Result, wavelet};
-use floatpress_container::ElementType::{self, F32, I16, U8};
+use floatpress_container::ElementType::{self, F32, I16, U8, U32};
 use floatpress_simd::Tier;
 
 fn decoded(payload: &[u8], shape: &[usize]) -> Result<Vec<u8>> {
@@ -47,6 +47,23 @@ fn a_reserved_lossy_form_asks_for_an_upgrade() {
         let result = Decoder::default().decode(payload, spec, &mut [0; 32]);
         assert!(matches!(result, Err(Error::Unsupported(_))), "{payload:?}");
     }
+}
+
+#[test]
+fn ibm_floats() {
+    let patterns = [0xC276_A000u32, 0x4600_0003].map(f64::from);
+    decodes_to("18 03 00 00 47 00 00 40 ED C2 00 00 40 40", U32, &patterns);
+}
+
+#[test]
+fn bc6h_blocks() {
+    let stored = |bytes: &[u8]| [&[2 * bytes.len() as u8 + 2, 0], bytes].concat();
+    let (start, zeros) = ([7, 6, 11, 3, 2, 0, 0, 0, 0, 1, 0, 0, 0, 0], stored(&[0, 0]));
+    let columns = [stored(&[20, 2]), zeros.clone(), stored(&[2, 0]), zeros.repeat(9)].concat();
+    let payload = [&start[..], &zeros, &columns, &stored(&[0; 16])].concat();
+    let block = |[green, red]: [u128; 2]| 3 | red << 5 | green << 15 | red << 35 | green << 45;
+    let blocks = [[10, 11], [11, 12]].map(block).map(u128::to_le_bytes);
+    assert_eq!(decoded(&payload, &[2, 16]).unwrap(), blocks.as_flattened());
 }
 
 #[test]

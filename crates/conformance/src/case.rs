@@ -12,7 +12,8 @@ pub(crate) const LEVELS: [Level; 3] = [Level::Default, Level::Fast, Level::Max];
 pub(crate) const CODECS: [Codec; 7] =
     [Codec::Auto, Codec::Native, Codec::Lz4, Codec::Zstd, Codec::Bwt, Codec::Wavelet, Codec::Store];
 pub(crate) const SIGNS: [Sign; 3] = [Sign::BiasEveryByte, Sign::BiasLowByte, Sign::Fold];
-pub(crate) const TYPE_NAMES: [&str; 8] = ["", "bc1", "bc2", "bc3", "bc4", "bc5", "complex", "bc7"];
+pub(crate) const TYPE_NAMES: [&str; 10] =
+    ["", "bc1", "bc2", "bc3", "bc4", "bc5", "complex", "bc7", "bc6h", "ibm32"];
 
 /// The places of the settings, each a byte of which 0 is the plainest value.
 #[derive(Clone, Copy)]

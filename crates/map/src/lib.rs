@@ -6,6 +6,7 @@ pub mod doubles;
 pub mod exact;
 mod fixed;
 mod float;
+pub mod ibm;
 mod number;
 pub mod unorm;
 

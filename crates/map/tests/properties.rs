@@ -2,7 +2,8 @@
 
 use floatpress_map::exact::{Kind, Map, rank, unrank};
 use floatpress_map::unorm::{Convention, Unorm};
-use floatpress_map::{FixedPoint, FloatMap};
+use floatpress_map::{FixedPoint, FloatMap, ibm};
+use floatpress_simd::Tier;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -35,6 +36,30 @@ proptest! {
         map.forward_slice(&floats, &mut integers);
         map.inverse_slice(&integers, &mut back);
         prop_assert_eq!(back.into_iter().map(f32::to_bits).collect::<Vec<_>>(), bits);
+    }
+
+    #[test]
+    fn ibm_floats_become_their_values_and_come_back(
+        usual in vec((any::<u32>(), 0x30..0x50u32), 0..40),
+        odd in vec((any::<u32>(), 0..8u32), 0..20),
+    ) {
+        let usual = usual.iter().map(|(bits, exponent)| bits & 0x80FF_FFFF | 1 << 20 | exponent << 24);
+        let odd = odd.iter().map(|(bits, zeros)| bits & (0xFF00_0000 | 0xFF_FFFF >> (4 * zeros)));
+        let (plain, patterns) = (usual.len(), Vec::from_iter(usual.chain(odd).map(u32::to_le_bytes)));
+        Tier::available().for_each(|tier| tier.scope(|| {
+            let (mut numbers, mut marks) = (patterns.clone(), vec![9; patterns.len()]);
+            ibm::to_ieee(&mut numbers, &mut marks);
+            assert!(marks[..plain].iter().all(|&mark| mark == 0));
+            for (&pattern, &number) in patterns.iter().zip(&numbers) {
+                let bits = u32::from_le_bytes(pattern);
+                let size = f64::from(bits & 0xFF_FFFF) * 16f64.powi((bits >> 24 & 127) as i32 - 70);
+                if size == 0.0 || (size as f32).is_normal() {
+                    assert_eq!(u32::from_le_bytes(number), (size as f32).to_bits() | bits & 1 << 31);
+                }
+            }
+            ibm::from_ieee(&mut numbers, &marks);
+            assert_eq!(numbers, patterns);
+        }));
     }
 
     #[test]

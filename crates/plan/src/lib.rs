@@ -5,6 +5,7 @@ mod contest;
 mod effort;
 mod fields;
 mod filters;
+mod ibm;
 pub mod inline;
 pub mod lossy;
 mod maps;

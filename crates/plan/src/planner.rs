@@ -5,7 +5,7 @@ use crate::filters::{Filters, LZ4_CYCLES};
 use crate::lossy::{self, LossReport, Request};
 use crate::nested::{Inner, Plan, Search};
 use crate::settings::{Family, FilterSettings, Settings};
-use crate::{census, fields, native, repeats, structure, subbands, texture};
+use crate::{census, fields, ibm, native, repeats, structure, subbands, texture};
 use floatpress_codec::classic::Backend;
 use floatpress_codec::fields::Field;
 use floatpress_codec::{Chunk, MAX_NESTING, Result, Role, bwt, describe, store, wavelet};
@@ -145,7 +145,10 @@ impl Planner {
         if is_free && self.texture(contest)? {
             return self.filters.enter_unfiltered(contest, backend).map(drop);
         }
-        let has_parts = !forces_filter && self.parts(contest)?;
+        if is_free && self.nesting(contest, ibm::encode)? {
+            return Ok(());
+        }
+        let has_parts = !forces_filter && self.nesting(contest, structure::encode)?;
         if is_free && chunk.is_plain_bytes && settings.effort.bwt {
             // zstd 19 takes longer than the BWT, and seldom beats it unless zstd 3 comes close.
             self.bwt(contest)?;
@@ -237,12 +240,16 @@ impl Planner {
         Ok(true)
     }
 
-    /// Whether the chunk is plain bytes that hold arrays.
-    fn parts(&mut self, contest: &mut Contest) -> Result<bool> {
+    /// Whether the chunk suits a pipeline that only hands arrays on to the others.
+    fn nesting(
+        &mut self,
+        contest: &mut Contest,
+        encode: impl FnOnce(&mut Inner, Chunk, &mut Vec<u8>) -> Result<()>,
+    ) -> Result<bool> {
         let (chunk, settings) = (contest.chunk, contest.settings);
         let cycles = if settings.backend() == Backend::Lz4 { LZ4_CYCLES } else { PARTS_CYCLES };
         let inner = &mut Inner { planner: self, settings };
-        Ok(contest.enter_at(cycles, |out| structure::encode(inner, chunk, out))?.bytes > 0)
+        Ok(contest.enter_at(cycles, |out| encode(inner, chunk, out))?.bytes > 0)
     }
 
     fn bwt(&mut self, contest: &mut Contest) -> Result<()> {

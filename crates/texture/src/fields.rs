@@ -12,7 +12,7 @@ macro_rules! by_halves {
             Format::Bc3 => dispatch!(|simd| $kernel::<_, 2, 4>(simd, $from, $to)),
             Format::Bc4 => dispatch!(|simd| $kernel::<_, 2, 0>(simd, $from, $to)),
             Format::Bc5 => dispatch!(|simd| $kernel::<_, 2, 2>(simd, $from, $to)),
-            Format::Bc7 => 0,
+            Format::Bc6h | Format::Bc7 => 0,
         }
     };
 }

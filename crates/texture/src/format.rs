@@ -16,6 +16,8 @@ pub enum Format {
     Bc5,
     /// Colour and alpha in eight layouts.
     Bc7,
+    /// Colour in half floats, signed or not, in fourteen layouts.
+    Bc6h,
 }
 
 /// A run of whole bytes in a block.
@@ -45,12 +47,14 @@ impl Field {
 
 impl Format {
     /// Every format.
-    pub const ALL: &[Self] = &[Self::Bc1, Self::Bc2, Self::Bc3, Self::Bc4, Self::Bc5, Self::Bc7];
+    pub const ALL: &[Self] =
+        &[Self::Bc1, Self::Bc2, Self::Bc3, Self::Bc4, Self::Bc5, Self::Bc7, Self::Bc6h];
 
-    /// The format called `bc1`, `bc2` and so on.
+    /// The format called `bc1` to `bc5`, `bc6h` or `bc7`.
     pub fn from_name(name: &str) -> Option<Self> {
         match name.as_bytes() {
-            [b'b', b'c', digit] => Self::from_number(digit.wrapping_sub(b'0')),
+            b"bc6h" => Some(Self::Bc6h),
+            [b'b', b'c', digit] if *digit != b'6' => Self::from_number(digit.wrapping_sub(b'0')),
             _ => None,
         }
     }
@@ -68,6 +72,7 @@ impl Format {
             Self::Bc3 => 3,
             Self::Bc4 => 4,
             Self::Bc5 => 5,
+            Self::Bc6h => 6,
             Self::Bc7 => 7,
         }
     }
@@ -77,7 +82,7 @@ impl Format {
         self.fields().iter().map(|field| field.bytes()).sum()
     }
 
-    /// The fields of a block, in order. BC7 has no fixed ones: see [`crate::bc7`].
+    /// The fields of a block, in order. [BC6H](crate::bc6h) and [BC7](crate::bc7) have no fixed ones.
     pub fn fields(self) -> &'static [Field] {
         use Field::{Bits, Colours, Indices, Levels};
         match self {
@@ -86,7 +91,7 @@ impl Format {
             Self::Bc3 => &[Levels, Bits(6), Colours, Indices],
             Self::Bc4 => &[Levels, Bits(6)],
             Self::Bc5 => &[Levels, Bits(6), Levels, Bits(6)],
-            Self::Bc7 => &[Bits(16)],
+            Self::Bc6h | Self::Bc7 => &[Bits(16)],
         }
     }
 }

@@ -3,6 +3,22 @@
 use crate::Error;
 use floatpress_simd::{Simd, VECTOR_BYTES as LANES, Vector, edge};
 
+/// The size of a BC6H or BC7 block.
+pub(crate) const BLOCK_BYTES: usize = 16;
+pub(crate) type Block = [u8; BLOCK_BYTES];
+
+/// How many of `symbols` equal `symbol`.
+#[inline(always)]
+pub(crate) fn count_equal<S: Simd>(simd: S, symbols: &[u8], symbol: u8) -> usize {
+    let (vectors, rest) = symbols.as_chunks();
+    let mut count = rest.iter().filter(|&&other| other == symbol).count();
+    for &vector in vectors {
+        count += simd.of_bytes(vector).eq::<u8>(simd.splat(symbol)).top_bits::<u8>().count_ones()
+            as usize;
+    }
+    count
+}
+
 /// The first `N` bytes, with zeros past the end.
 #[inline(always)]
 pub(crate) fn padded<const N: usize>(bytes: &[u8]) -> [u8; N] {

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+pub mod bc6h;
 pub mod bc7;
 pub mod colours;
 mod fields;
@@ -19,8 +20,8 @@ pub enum Error {
     /// The buffers do not hold the same whole number of blocks.
     #[error("the lengths do not match a whole number of texture blocks")]
     Length,
-    /// A BC7 plan or mode sequence that no split gives.
-    #[error("a BC7 plan or mode sequence is invalid")]
+    /// A BC6H or BC7 plan or mode sequence that no split gives.
+    #[error("a texture's plan or mode sequence is invalid")]
     Plan,
     /// A Rice code that is not that of so many values.
     #[error("a Rice-coded plane has the wrong length")]

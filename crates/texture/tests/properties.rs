@@ -1,7 +1,8 @@
 //! Round trips of every split on generated blocks.
 
+use floatpress_simd::Tier;
 use floatpress_texture::bc7::{self, Plan, Step};
-use floatpress_texture::{Error, Format, colours, indices, join, rice, split};
+use floatpress_texture::{Error, Format, bc6h, colours, indices, join, rice, split};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -61,6 +62,22 @@ proptest! {
         let planes: Vec<_> = plan.plane_shapes().into_iter().map(plane).collect();
         bc7::join(&plan, &planes, &mut back).unwrap();
         prop_assert_eq!(back, blocks);
+    }
+
+    #[test]
+    fn bc6h_blocks_come_back_through_a_stored_plan(blocks in blocks(), times in 1..12usize) {
+        let (blocks, mut splits) = (blocks.repeat(times), Vec::new());
+        Tier::available().for_each(|tier| tier.scope(|| {
+            let (mut bytes, mut back) = (Vec::new(), vec![0xAA; blocks.len()]);
+            let stored = bc6h::split(&blocks, &mut bytes).unwrap().to_bytes();
+            let (plan, mut rest) = (bc6h::Plan::from_bytes(&stored, blocks.len() / 16).unwrap(), &bytes[..]);
+            let plane = |[count, size]: [usize; 2]| rest.split_off(..count * size).unwrap();
+            let planes: Vec<_> = plan.plane_shapes().into_iter().map(plane).collect();
+            bc6h::join(&plan, &planes, &mut back).unwrap();
+            assert_eq!(back, blocks);
+            splits.push((stored, bytes));
+        }));
+        prop_assert!(splits.iter().all(|split| *split == splits[0]));
     }
 
     #[test]

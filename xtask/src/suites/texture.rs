@@ -160,7 +160,8 @@ impl<'a> Texture<'a> {
     fn of(input: &'a Input) -> Option<Self> {
         let arrays = floatpress_formats::scan_bytes(&input.data).arrays;
         let (first, last) = (arrays.first()?, arrays.last()?);
-        let format = Format::from_name(first.type_name.as_deref()?)?;
+        let format = Format::from_name(first.type_name.as_deref()?);
+        let format = format.filter(|&format| format != Format::Bc6h)?;
         Some(Self { input, format, blocks: first.offset as usize..last.range().end as usize })
     }
 

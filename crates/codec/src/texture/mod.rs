@@ -1,7 +1,7 @@
 //! GPU texture blocks, split into planes that are coded as chunks of their own.
 
-pub mod bc7;
 pub mod fields;
+pub mod modes;
 pub mod planes;
 mod surface;
 
@@ -29,7 +29,9 @@ impl Reader {
         let mut input = Input::new(body);
         let surface = Surface::read(&mut input, spec)?;
         match surface.format {
-            Format::Bc7 => bc7::read(inner, &mut input, surface, &mut self.split, out)?,
+            Format::Bc6h | Format::Bc7 => {
+                modes::read(inner, &mut input, surface, &mut self.split, out)?
+            }
             _ => fields::read(inner, &mut input, surface, &mut self.split, out)?,
         }
         input.finish()
@@ -38,5 +40,6 @@ impl Reader {
 
 pub(crate) fn describe(body: &[u8], spec: ChunkSpec) -> Result<String> {
     let surface = Surface::read(&mut Input::new(body), spec)?;
-    Ok(format!("bc{} planes", surface.format.number()))
+    let suffix = if surface.format == Format::Bc6h { "h" } else { "" };
+    Ok(format!("bc{}{suffix} planes", surface.format.number()))
 }

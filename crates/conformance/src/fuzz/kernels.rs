@@ -27,7 +27,7 @@ pub const KERNELS: [Kernel; 14] = [
     lifting::<i32>,
     lifting::<i64>,
     texture_fields,
-    texture_bc7,
+    texture_modes,
     bytes,
 ];
 
@@ -106,10 +106,11 @@ fn texture_fields([format, ..]: [u8; 4], data: &[u8]) -> Vec<u8> {
     planes
 }
 
-fn texture_bc7(_: [u8; 4], data: &[u8]) -> Vec<u8> {
-    let mut planes = Vec::new();
-    bc7::split(&data[..data.len() / 16 * 16], bc7::Step::Subtract, &mut planes).unwrap();
-    planes
+fn texture_modes(_: [u8; 4], data: &[u8]) -> Vec<u8> {
+    let (blocks, mut planes, mut more) = (&data[..data.len() / 16 * 16], Vec::new(), Vec::new());
+    bc7::split(blocks, bc7::Step::Subtract, &mut planes).unwrap();
+    texture::bc6h::split(blocks, &mut more).unwrap();
+    [planes, more].concat()
 }
 
 fn bytes(_: [u8; 4], data: &[u8]) -> Vec<u8> {

@@ -4,6 +4,7 @@
 //! specification forbids, and notes each stage that it meets.
 
 mod adaptive;
+mod bc6h;
 mod bwt;
 mod bwt_model;
 mod classic;
@@ -21,6 +22,7 @@ mod rans;
 mod texture;
 mod wavelet;
 
+pub(crate) use bc6h::places as bc6h_places;
 pub use container::with_checksums;
 pub(crate) use element::Element;
 pub(crate) use input::numbers;

@@ -1,6 +1,6 @@
 //! Payloads, and the small pipelines that only nest others.
 
-use super::input::{Input, numbers};
+use super::input::{Input, elements, numbers};
 use super::{Chunk, Decoder, Element, bwt, classic, lossy, native, texture, wavelet};
 
 impl Decoder {
@@ -26,6 +26,7 @@ impl Decoder {
             8 => self.parts(input, size),
             9 => lossy::decode(self, input, chunk),
             10 => self.repeats(input, chunk),
+            24 => self.ibm_floats(input, chunk),
             _ => panic!("pipeline {id} is reserved"),
         };
         self.depth -= 1;
@@ -75,6 +76,27 @@ impl Decoder {
             bytes.extend(self.payload(input.block(), part));
         }
         bytes
+    }
+
+    fn ibm_floats(&mut self, input: &mut Input, chunk: Chunk) -> Vec<u8> {
+        assert!(chunk.element == Element::U32);
+        let marks = match input.block() {
+            [] => vec![0; chunk.count()],
+            payload => self.payload(payload, Chunk { element: Element::U8, ..chunk }),
+        };
+        self.reach_if(marks.iter().any(|&mark| mark > 0), "marked ibm floats");
+        let floats = self.payload(input.rest(), Chunk { element: Element(10), ..chunk });
+        let pattern = |(bits, mark): (u64, u8)| {
+            let (sign, x, m) = (bits >> 31, bits >> 23 & 255, bits % (1 << 23) + (1 << 23));
+            let (mut e, mut f) =
+                if x == 0 { (0, 0) } else { ((x + 133) / 4, m >> (3 - (x + 133) % 4)) };
+            if mark > 0 {
+                let stated = (u64::from(mark) - 1) % 128;
+                (e, f) = (stated, f >> (4 * ((stated + 128 - e) % 32)).min(24));
+            }
+            sign << 31 | e << 24 | f
+        };
+        elements(numbers(&floats, 4).into_iter().zip(marks).map(pattern), 4)
     }
 
     fn repeats(&mut self, input: &mut Input, chunk: Chunk) -> Vec<u8> {

@@ -1,7 +1,7 @@
 //! Pipeline 7: GPU texture blocks.
 
 use super::input::{Bits, Input, elements, numbers, signed, unfold};
-use super::{Chunk, Decoder, Element};
+use super::{Chunk, Decoder, Element, bc6h};
 
 #[derive(Clone, Copy, Debug)]
 enum Field {
@@ -25,6 +25,13 @@ pub fn decode(decoder: &mut Decoder, input: &mut Input, chunk: Chunk) -> Vec<u8>
         3 => &[Levels, Other(6), Colours, Indices],
         4 => &[Levels, Other(6)],
         5 => &[Levels, Other(6), Levels, Other(6)],
+        6 => {
+            let (plan, mut stages) = (Input(input.block()), Vec::new());
+            let read = &mut |shape: &[usize]| plane(decoder, input, shape);
+            let blocks = bc6h::decode(plan, read(&[rows, columns, 1]), read, &mut stages);
+            stages.into_iter().for_each(|stage| decoder.reach(stage));
+            return blocks;
+        }
         7 => return bc7(decoder, input, rows, columns),
         _ => panic!("texture format {format} is reserved"),
     };

@@ -72,6 +72,22 @@ fn edges(random: &mut Rng, side: usize) -> Vec<f64> {
     image
 }
 
+/// Whole numbers as IBM floats: all normalised, and with a few that are not.
+fn ibm_floats() -> Vec<Case> {
+    const TYPE_NAME: u8 = 9;
+    let case = |odd: &[u32]| {
+        let pattern = |at: usize| {
+            let value = (hills(at, 30) * 900.0) as i32;
+            let (sign, size) = (value as u32 & 1 << 31, value.unsigned_abs().max(1));
+            let digits = size.ilog2() / 4 + 1;
+            odd.get(at).copied().unwrap_or(sign | (64 + digits) << 24 | size << (24 - 4 * digits))
+        };
+        let data = (0..600).map(pattern).flat_map(u32::to_le_bytes).collect();
+        Case::array(U32, &[20, 30], data).with(Setting::TypeName, TYPE_NAME)
+    };
+    vec![case(&[0, 1 << 31]), case(&[0x4600_0003, 0x4000_0000, u32::MAX, 1])]
+}
+
 pub fn cases() -> Vec<Case> {
     let random = &mut Rng::with_seed(1);
     [
@@ -82,6 +98,7 @@ pub fn cases() -> Vec<Case> {
         lossy(random),
         packets(random),
         forms(),
+        ibm_floats(),
     ]
     .concat()
 }

@@ -7,6 +7,8 @@ use fastrand::Rng;
 use floatpress::ElementType;
 
 const SIDE: usize = 24;
+/// Its place among the type names.
+const BC6H: u8 = 8;
 
 pub fn cases() -> Vec<Case> {
     let (random, mut cases) = (&mut Rng::with_seed(2), Vec::new());
@@ -35,7 +37,30 @@ pub fn cases() -> Vec<Case> {
             block.clone()
         });
     }
+    for markers in [[0, 1, 2, 3, 6], [7, 10, 11, 14, 15], [18, 22, 26, 30, 19]] {
+        let mut block = Vec::new();
+        add(BC6H, &mut |shade| {
+            if block.is_empty() || random.u8(..9) > 0 {
+                let marker = markers[random.usize(..markers.len())];
+                block = bc6h_block(random, shade, marker);
+            }
+            block.clone()
+        });
+    }
     cases
+}
+
+/// Endpoints near one shade, and noise for the rest.
+fn bc6h_block(random: &mut Rng, shade: f64, marker: u8) -> Vec<u8> {
+    let mut block = u128::from(marker) | random.u128(..) << 82;
+    let columns = if marker == 19 { Vec::new() } else { crate::reference::bc6h_places(marker) };
+    for (column, places) in columns.iter().enumerate() {
+        let is_colour = column < 3 || matches!(marker, 3 | 30);
+        let base = if is_colour { (shade * f64::from(1 << places.len())) as u128 } else { 0 };
+        let value = base + random.u128(..2);
+        places.iter().enumerate().for_each(|(bit, place)| block |= (value >> bit & 1) << place);
+    }
+    block.to_le_bytes().into()
 }
 
 fn colour_block(random: &mut Rng, shade: f64, is_grey: bool) -> Vec<u8> {

@@ -7,7 +7,7 @@ use floatpress::filter::{Filter, Kind, Sign};
 use floatpress::map::FloatMap;
 use floatpress::predict::repeats::{self, Finder};
 use floatpress::predict::rows::{self, Delta};
-use floatpress::texture::{self, Format, bc7, colours, indices};
+use floatpress::texture::{self, Format, bc6h, bc7, colours, indices};
 use floatpress::wavelet::Transform;
 
 /// Values in a row, for the stages that look at the row above.
@@ -113,6 +113,8 @@ pub const TRANSFORMS: &[Stream] = &[
     Stream { name: "bwt-transform", unit: 1, encode: sort, decode: unsort },
     Stream { name: "repeats", unit: 4, encode: find_repeats, decode: expand_repeats },
     Stream { name: "bc7", unit: 16, encode: split_bc7, decode: join_bc7 },
+    Stream { name: "bc6h", unit: 16, encode: split_bc6h, decode: join_bc6h },
+    Stream { name: "ibm", unit: 4, encode: ibm_to_ieee, decode: ibm_from_ieee },
 ];
 
 const ORDERED: FloatMap = FloatMap::LosslessFixNegatives;
@@ -172,4 +174,34 @@ fn join_bc7(stream: &[u8], out: &mut [u8]) -> bool {
     let planes: Vec<_> =
         shapes.filter_map(|[count, size]| rest.split_off(..count * size)).collect();
     bc7::join(&plan, &planes, out).is_ok()
+}
+
+/// As [`split_bc7`].
+fn split_bc6h(data: &[u8]) -> Vec<u8> {
+    let mut planes = Vec::new();
+    let plan = bc6h::split(data, &mut planes).unwrap().to_bytes();
+    [&(plan.len() as u16).to_le_bytes()[..], &plan, &planes].concat()
+}
+
+fn join_bc6h(stream: &[u8], out: &mut [u8]) -> bool {
+    let (plan, mut rest) = stream[2..].split_at(values::<u16>(&stream[..2])[0].into());
+    let Ok(plan) = bc6h::Plan::from_bytes(plan, out.len() / 16) else { return false };
+    let shapes = plan.plane_shapes().into_iter();
+    let planes: Vec<_> =
+        shapes.filter_map(|[count, size]| rest.split_off(..count * size)).collect();
+    bc6h::join(&plan, &planes, out).is_ok()
+}
+
+/// The floats, then their marks.
+fn ibm_to_ieee(data: &[u8]) -> Vec<u8> {
+    let (mut floats, mut marks) = (data.to_vec(), vec![0; data.len() / 4]);
+    floatpress::map::ibm::to_ieee(floats.as_chunks_mut().0, &mut marks);
+    [floats, marks].concat()
+}
+
+fn ibm_from_ieee(stream: &[u8], out: &mut [u8]) -> bool {
+    let (floats, marks) = stream.split_at(out.len());
+    out.copy_from_slice(floats);
+    floatpress::map::ibm::from_ieee(out.as_chunks_mut().0, marks);
+    true
 }

@@ -59,7 +59,7 @@ fn an_unknown_stage() {
         ("predictor", floats(&[2, 32, 2, 0, 0, 8, 1, 0, 5])),
         ("packed predictor", floats(&[3, 32, 2, 0, 0, 8, 200])),
         ("bwt flag", floats(&[4, 8])),
-        ("texture format", block(16, &[7, 6])),
+        ("texture format", block(16, &[7, 8])),
         ("texture form", block(8, &[7, 1, 5])),
         ("type of a part", floats(&[8, 12])),
         ("lossy form", floats(&[9, 7])),

@@ -15,7 +15,7 @@ fn encoded(format: Format, shape: &[usize], level: &'static Effort) -> (Vec<u8>,
         _ => rng.u8(..),
     };
     let data: Vec<u8> = (0..shape.iter().product()).map(byte).collect();
-    let type_name = &format!("bc{}", format.number());
+    let type_name = &format!("{format:?}").to_lowercase();
     let chunk = Chunk { type_name, ..Chunk::array(&data, ElementType::U8, shape) };
     let (surface, settings) = (texture::surface(chunk).unwrap(), &Settings::new(level));
     let payload = round_trip_with(chunk, |out| {
@@ -38,7 +38,7 @@ fn every_format_round_trips_at_every_level() {
 
 #[test]
 fn a_cut_payload_is_an_error_and_a_changed_one_does_not_panic() {
-    for format in [Format::Bc3, Format::Bc7] {
+    for format in [Format::Bc3, Format::Bc6h, Format::Bc7] {
         let shape = [5, 9, 16];
         let (_, mut payload) = encoded(format, &shape, DEFAULT);
         assert!(decoded_blocks(&payload, &[5, 18, 8]).is_err());

@@ -4,18 +4,19 @@ mod planes;
 
 use crate::nested::Inner;
 use floatpress_codec::texture::fields::{self, COMPONENTS, DIFFERENCES, LESS_GREEN, PLAIN, YCOCG};
-use floatpress_codec::texture::{Surface, bc7};
+use floatpress_codec::texture::{Surface, modes};
 use floatpress_codec::{Chunk, Error, Result};
 use floatpress_estimate::Histogram;
-use floatpress_texture::bc7::Step;
-use floatpress_texture::{Field, Format};
+use floatpress_texture::bc7::{self, Step};
+use floatpress_texture::{Field, Format, bc6h};
 use planes::{Coded, PlaneEncoder};
 
 /// With fewer blocks, the planes' headers cost more than a split saves.
 const FEWEST_BLOCKS: usize = 32;
 
-/// The time to rebuild a BC7 block from its planes.
-const BLOCK_CYCLES: f64 = 15.0;
+/// The time to rebuild a block from its planes.
+const BC6H_CYCLES: f64 = 30.0;
+const BC7_CYCLES: f64 = 15.0;
 
 /// The time that each byte takes to undo its form, or to join the fields.
 const PASS_CYCLES: f64 = 0.5;
@@ -38,25 +39,30 @@ pub(crate) fn encode(
     let planes = &mut PlaneEncoder::new(inner);
     surface.write(out);
     match surface.format {
-        Format::Bc7 => encode_bc7(planes, surface, blocks, split, out),
+        Format::Bc6h | Format::Bc7 => encode_modes(planes, surface, blocks, split, out),
         _ => encode_fields(planes, surface, blocks, split, out),
     }
 }
 
-fn encode_bc7(
+fn encode_modes(
     planes: &mut PlaneEncoder,
     surface: Surface,
     blocks: &[u8],
     split: &mut Vec<u8>,
     out: &mut Vec<u8>,
 ) -> Result<f64> {
-    let plan =
-        floatpress_texture::bc7::split(blocks, Step::Subtract, split).map_err(Error::usage)?;
-    let mut cycles = BLOCK_CYCLES * surface.blocks() as f64;
+    let (plan, shapes, block_cycles) = if surface.format == Format::Bc7 {
+        let plan = bc7::split(blocks, Step::Subtract, split).map_err(Error::usage)?;
+        (plan.to_bytes(), plan.plane_shapes(), BC7_CYCLES)
+    } else {
+        let plan = bc6h::split(blocks, split).map_err(Error::usage)?;
+        (plan.to_bytes(), plan.plane_shapes(), BC6H_CYCLES)
+    };
+    let mut cycles = block_cycles * surface.blocks() as f64;
     let put = &mut |plane: &[u8], shape: &[usize], out: &mut Vec<u8>| {
         planes.put(plane, shape, out).map(|more| cycles += more)
     };
-    bc7::write(surface, &plan, split, put, out)?;
+    modes::write(surface, (&plan, &shapes), split, put, out)?;
     Ok(cycles)
 }
 

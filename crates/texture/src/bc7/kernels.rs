@@ -9,18 +9,6 @@ use std::ops::Range;
 
 const HALF: usize = LANES / 2;
 
-/// How many of `symbols` equal `symbol`.
-#[inline(always)]
-pub(super) fn count<S: Simd>(simd: S, symbols: &[u8], symbol: u8) -> usize {
-    let (vectors, rest) = symbols.as_chunks();
-    let mut count = rest.iter().filter(|&&other| other == symbol).count();
-    for &vector in vectors {
-        count += simd.of_bytes(vector).eq::<u8>(simd.splat(symbol)).top_bits::<u8>().count_ones()
-            as usize;
-    }
-    count
-}
-
 /// The columns of a mode, with what predicts each.
 pub(super) struct Columns {
     mode: u8,

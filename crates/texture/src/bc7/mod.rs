@@ -23,13 +23,11 @@ mod plan;
 pub use plan::Plan;
 
 use crate::Error;
+use crate::lanes::{BLOCK_BYTES, Block, count_equal};
 use floatpress_simd::{VECTOR_BYTES, dispatch};
 use kernels::Columns;
 use plan::{Group, KINDS, REPEAT};
 use std::cmp::Reverse;
-
-const BLOCK_BYTES: usize = 16;
-type Block = [u8; BLOCK_BYTES];
 
 /// The blocks that are rebuilt, and then put in order while they are still in cache.
 const TILE: usize = 2048;
@@ -100,7 +98,7 @@ pub fn join(plan: &Plan, planes: &[&[u8]], blocks: &mut [u8]) -> Result<(), Erro
     for (blocks, symbols) in blocks.chunks_mut(TILE).zip(symbols.chunks(TILE)) {
         let (mut cursors, mut end, mut known) = ([0; 16], 1, 0);
         for (symbol, (planes, columns, done)) in sources.iter_mut().enumerate() {
-            let count = dispatch!(|simd| kernels::count(simd, symbols, symbol as u8));
+            let count = dispatch!(|simd| count_equal(simd, symbols, symbol as u8));
             let range = *done..*done + count;
             if range.end > plan.groups[symbol].count as usize {
                 return Err(Error::Plan);
