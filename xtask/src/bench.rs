@@ -19,7 +19,8 @@ pub struct Arguments {
     /// Read every file under DIR, in place of the synthetic set.
     #[arg(long, value_name = "DIR")]
     corpus: Option<PathBuf>,
-    /// Run this suite; may be repeated [default: all but scaling].
+    /// Run this suite and print all its tables; may be repeated. Without it, most suites run, and
+    /// only their main tables are printed.
     #[arg(long, value_name = "NAME")]
     #[arg(value_parser = PossibleValuesParser::new(SUITES.iter().map(|suite| suite.name)))]
     suite: Vec<String>,
@@ -38,7 +39,8 @@ pub struct Bench {
     /// Takes plots and pictures, which the terminal does not show.
     pub page: Page,
     pub out: PathBuf,
-    peers: Peers,
+    pub peers: Peers,
+    prints_all: bool,
     suite: &'static str,
     tsv: String,
 }
@@ -50,13 +52,29 @@ impl Bench {
     }
 
     /// Prints a table and adds it to the page.
-    pub fn table(&mut self, table: &Table) {
+    pub fn headline(&mut self, table: &Table) {
         println!("{table}");
         self.page.table(table);
     }
 
-    /// Prints a paragraph and adds it to the page.
+    /// Adds a table to the page, and prints it if its suite was named.
+    pub fn table(&mut self, table: &Table) {
+        if self.prints_all {
+            println!("{table}");
+        }
+        self.page.table(table);
+    }
+
+    /// As [`Self::table`], for a paragraph.
     pub fn note(&mut self, text: &str) {
+        if self.prints_all {
+            println!("{text}\n");
+        }
+        self.page.paragraph(text);
+    }
+
+    /// Prints a paragraph and adds it to the page.
+    fn announce(&mut self, text: &str) {
         println!("{text}\n");
         self.page.paragraph(text);
     }
@@ -89,10 +107,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         page: Page::new("floatpress benchmarks"),
         out: out.clone(),
         peers: Peers::default(),
+        prints_all: !arguments.suite.is_empty(),
         suite: "",
         tsv: Row::TSV_HEADER.into(),
     };
-    bench.note(&format!(
+    bench.announce(&format!(
         "{} files from {source}. {}, SIMD tier {}.",
         inputs.len(),
         processor().unwrap_or_else(|| std::env::consts::ARCH.into()),
@@ -101,12 +120,15 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     for suite in SUITES {
         let named = arguments.suite.iter().any(|name| name == suite.name);
         if named || (arguments.suite.is_empty() && suite.by_default) {
-            println!("## {}\n", suite.name);
+            match named {
+                true => println!("## {}\n", suite.name),
+                false => eprintln!("Running suite {}.", suite.name),
+            }
             bench.suite = suite.name;
             bench.page.heading(suite.name);
             (suite.run)(&mut bench, &inputs).with_context(|| format!("suite {}", suite.name))?;
             for problem in bench.peers.take_problems() {
-                bench.note(&problem);
+                bench.announce(&problem);
             }
             write(&out.join("results.tsv"), &bench.tsv)?;
             write(&out.join("report.html"), &bench.page.html())?;
@@ -114,7 +136,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     illustrations::add(&mut bench.page, &inputs)?;
     write(&out.join("report.html"), &bench.page.html())?;
-    println!("Wrote results.tsv and report.html in {}", out.display());
+    println!("Wrote results.tsv, and report.html with every table, in {}", out.display());
     Ok(())
 }
 

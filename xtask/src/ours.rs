@@ -37,7 +37,10 @@ pub fn measure_threads(
     Ok((row.encode_seconds(encode_seconds).decode_seconds(decode_seconds), packed))
 }
 
-fn best_of_successes(mut work: impl FnMut() -> floatpress::Result<()>) -> floatpress::Result<f64> {
+/// The seconds of the fastest run, unless any failed.
+pub fn best_of_successes(
+    mut work: impl FnMut() -> floatpress::Result<()>,
+) -> floatpress::Result<f64> {
     let mut failure = None;
     let seconds = best_seconds(|| work().map_err(|error| failure = Some(error)));
     failure.map_or(Ok(seconds), Err)

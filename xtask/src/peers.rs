@@ -24,9 +24,14 @@ pub struct Peers {
 
 impl Peers {
     pub fn measure(&mut self, peer: &str, input: &Input) -> Option<Row> {
+        self.measure_chunks(peer, input, &[])
+    }
+
+    /// As [`Self::measure`], with a call for each of the chunks, which have these `lengths`.
+    pub fn measure_chunks(&mut self, peer: &str, input: &Input, lengths: &[usize]) -> Option<Row> {
         let name = if peer.starts_with("blosc2") { "blosc2" } else { "peers" };
         let problem = match self.programs.entry(name).or_insert_with(|| build(name)) {
-            Ok(program) => match call(program, peer, input) {
+            Ok(program) => match call(program, peer, input, lengths) {
                 Ok(row) => return Some(row),
                 Err(error) => format!("Peer {peer} is missing for {:?}: {error:#}", input.file),
             },
@@ -69,9 +74,10 @@ fn build(name: &str) -> Result<PathBuf> {
     Ok(program)
 }
 
-fn call(program: &Path, peer: &str, input: &Input) -> Result<Row> {
+fn call(program: &Path, peer: &str, input: &Input, lengths: &[usize]) -> Result<Row> {
     let mut child = Command::new(program)
         .args([peer, &input.type_name()])
+        .args(lengths.iter().map(usize::to_string))
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())

@@ -130,11 +130,12 @@ fn from_bytes(body: &[u8]) -> Result<Catalog, Error> {
 
 /// Gives the inline sections their content, which must be all of `data`.
 fn fill_content(sections: &mut [Section], mut data: &[u8]) -> Result<(), Error> {
+    let has_content = !data.is_empty();
     let inline = sections.iter().filter(|section| section.inline.is_some());
     if inline.map(Section::source_bytes).fold(0, u64::saturating_add) != data.len() as u64 {
         return Err(malformed());
     }
-    for (size, byte) in planes() {
+    for (size, byte) in planes().take_while(|_| has_content) {
         for section in sections.iter_mut().filter(|section| section.source_size() == size) {
             let len = section.source_bytes() as usize;
             let Some(content) = &mut section.inline else { continue };

@@ -100,12 +100,20 @@ impl<'a> Frame<'a> {
 }
 
 pub fn read_header(source: &mut dyn Read) -> Result<(), Error> {
-    let mut header = Vec::new();
-    source.take(HEADER_BYTES).read_to_end(&mut header)?;
+    let (mut header, mut len) = ([0; HEADER.len()], 0);
+    while len < header.len() {
+        match source.read(&mut header[len..]) {
+            Ok(0) => break,
+            Ok(read) => len += read,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error.into()),
+        }
+    }
+    let header = &header[..len];
     match header.strip_prefix(&HEADER[..4]) {
         _ if header == HEADER => Ok(()),
         Some([version]) => Err(Error::Unsupported(format!("format version {version}"))),
-        _ if !header.is_empty() && HEADER.starts_with(&header) => Err(Error::Truncated),
+        _ if !header.is_empty() && HEADER.starts_with(header) => Err(Error::Truncated),
         _ => Err(Error::Foreign),
     }
 }

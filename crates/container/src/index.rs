@@ -5,7 +5,7 @@ use crate::frame::{self, Frame, HEADER_BYTES, Head, Kind};
 use crate::place::{LONGEST_END, Place};
 use crate::{Chunk, Error, MAX_SECTIONS, Section, chunk, damaged};
 use crate::{JOINED, TOO_MANY_SECTIONS, TRAILING_BYTES, WRONG_INDEX};
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{Cursor, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
 /// A section, and where its chunks lie.
@@ -72,17 +72,44 @@ impl Entry {
 
 /// The sections of a file.
 #[derive(Clone, Debug)]
-pub struct Index(Vec<Entry>);
+pub struct Index {
+    entries: Vec<Entry>,
+    /// All before the chunk, if the file is in memory and holds just one section of one chunk.
+    lead: Option<Vec<u8>>,
+}
 
 impl Index {
     /// Reads and checks all of a file but its chunks, and checks that each of those has a frame.
     pub fn read(file: &mut (impl Read + Seek)) -> Result<Self, Error> {
-        read_entries(file).map(Self)
+        Ok(Self { entries: read_entries(file)?, lead: None })
+    }
+
+    /// As [`Self::read`], for a file in memory. Files of one chunk, as in a Zarr store, mostly have
+    /// the same header, and then the index of an `earlier` one spares nearly all the work.
+    pub fn read_slice(file: &[u8], earlier: Option<Self>) -> Result<Self, Error> {
+        if let Some(mut index) = earlier
+            && let (Some(lead), [entry]) = (&index.lead, &mut index.entries[..])
+            && let Some(rest) = file.strip_prefix(&lead[..])
+            && let Ok(head) = Head::read(&mut &*rest)
+            && (head.kind(), head.frame_bytes()) == (Kind::Chunk, rest.len() as u64)
+            && head.body_bytes() <= entry.section.longest_payload()
+        {
+            entry.frames[0].1 = head;
+            return Ok(index);
+        }
+        let mut index = Self::read(&mut Cursor::new(file))?;
+        if let [Entry { frames, .. }] = &index.entries[..]
+            && let [(offset, head)] = frames[..]
+            && offset + head.frame_bytes() == file.len() as u64
+        {
+            index.lead = Some(file[..offset as usize].into());
+        }
+        Ok(index)
     }
 
     /// The sections, in order.
     pub fn entries(&self) -> &[Entry] {
-        &self.0
+        &self.entries
     }
 }
 
@@ -242,7 +269,9 @@ impl Walk<'_> {
             }
             for (entry, section) in entries[start..].iter_mut().zip(place.into_sections()) {
                 entry.section = section;
-                Arc::make_mut(&mut entry.section).open = false;
+                if entry.section.open {
+                    Arc::make_mut(&mut entry.section).open = false;
+                }
             }
         }
         Ok(())

@@ -202,3 +202,33 @@ fn the_longest_headers_stay_within_the_bound() {
     (0..9).for_each(|_| writer.begin(&section).unwrap());
     assert!(writer.finish().unwrap().len() as u64 <= size_bound(0, 9, 0, 9 * 64, 18));
 }
+
+#[test]
+fn an_earlier_index_changes_nothing_that_is_read() {
+    let file = |len: u64, payload: &[u8]| {
+        let mut writer = Writer::new(Vec::new()).unwrap();
+        writer.declare(&[Section::array("", U8, &[len], &[len])], true).unwrap();
+        writer.chunk(len, payload).unwrap();
+        writer.finish().unwrap()
+    };
+    let whole = [file(3, b"abc"), file(3, &[7; 200]), file(4, b"abcd"), file(3, b"")];
+    let mut files = whole.to_vec();
+    files.extend((0..whole[0].len()).map(|len| whole[0][..len].to_vec()));
+    files.push([&whole[0][..], &[0]].concat());
+    files.extend((0..8 * whole[0].len()).map(|bit| {
+        let mut flipped = whole[0].clone();
+        flipped[bit / 8] ^= 1 << (bit % 8);
+        flipped
+    }));
+    for earlier in &whole {
+        for file in &files {
+            let summary =
+                |index: Result<Index, Error>| format!("{:?}", index.as_ref().map(Index::entries));
+            let earlier = Index::read_slice(earlier, None).ok();
+            assert_eq!(
+                summary(Index::read_slice(file, earlier)),
+                summary(Index::read(&mut Cursor::new(file)))
+            );
+        }
+    }
+}

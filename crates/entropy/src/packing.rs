@@ -93,15 +93,33 @@ pub(crate) fn pack_bits<S: Simd, W: Word>(simd: S, group: &[W; GROUP], width: u3
         eights.store_high(&mut out[width as usize..]);
         return;
     }
-    let mut writer = Writer::new(out);
-    if W::BITS == 32 && width <= 28 {
+    if W::BITS == 32 && width < 4 {
+        let mut writer = Writer::new(out);
+        let all = group.iter().rev().fold(0, |all, value| all << width | value.to_u64());
+        writer.put(all, GROUP as u32 * width);
+    } else if W::BITS == 32 && width < 32 {
+        // With an odd width, the second four of each eight start in the middle of a byte.
+        let (odd, bytes) = (width % 2 * 4, width as usize);
+        let late = simd.load(&[0, 0, u64::from(odd), u64::from(odd)]);
         for half in 0..2 {
-            let values = simd.load(&group[8 * half..]);
+            let (values, out) =
+                (simd.load(&group[8 * half..]), &mut out[half * bytes..][..bytes / 2 + 16]);
             let pairs =
                 values & simd.splat(0xFFFF_FFFFu64) | values.shr::<u64>(32).shl::<u64>(width);
-            pairs.to_array::<[u64; 4]>().into_iter().for_each(|pair| writer.put(pair, 2 * width));
+            let upper = pairs.slide_in_halves::<8>(simd.zero());
+            let fours = (pairs | upper.shl::<u64>(2 * width))
+                .zip_in_halves::<u64>(upper.shr::<u64>(64 - 2 * width))[0];
+            let carried = simd.zero().slide_in_halves::<8>(fours).shr::<u64>(60)
+                & late.eq::<u64>(simd.splat(4u64));
+            let nibble = group[8 * half + 3].to_u64() >> (width - odd);
+            let fours = fours.shl_each::<u64>(late) | carried | simd.load(&[0, 0, nibble, 0]);
+            fours.store_low(out);
+            fours.store_high(&mut out[bytes / 2..]);
         }
+    } else if width == W::BITS {
+        out[..size_of_val(group)].copy_from_slice(bytemuck::cast_slice(group));
     } else {
+        let mut writer = Writer::new(out);
         group.iter().for_each(|value| writer.put_wide(value.to_u64(), width));
     }
 }
@@ -156,12 +174,14 @@ fn unpack_typed<W: Word>(packed: &[u8], values: &mut [u8]) -> Result<usize, Erro
     let mut last = [W::default(); GROUP];
     let groups = whole.len() + usize::from(!rest.is_empty());
     let widths = packed.get(..widths_len::<W>(groups)).ok_or(ENDS_EARLY)?;
-    let widest = match W::BITS {
-        8 => widths.iter().map(|pair| (pair & 15).max(pair >> 4)).max(),
-        16 => None,
-        _ => widths.iter().copied().max(),
-    };
-    if widest.is_some_and(|width| u32::from(width) > W::BITS) {
+    let widest = dispatch!(widest: |_simd| {
+        let mut widest = 0;
+        for &width in widths.iter().filter(|_| W::BITS != 16) {
+            widest = widest.max(if W::BITS == 8 { (width & 15).max(width >> 4) } else { width });
+        }
+        widest
+    });
+    if u32::from(widest) > W::BITS {
         return Err(Error::header("a packed width is out of range"));
     }
     let used = dispatch!(|simd| {

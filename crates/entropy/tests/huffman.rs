@@ -34,7 +34,7 @@ fn values<W: Word>(kind: u8, len: usize, seed: u64) -> Vec<W> {
         0 => geometric(&mut random, mean),
         1 => {
             drifting = (drifting * (random.f64() - 0.5).exp2().sqrt()).clamp(0.01, mean);
-            geometric(&mut random, drifting) * u64::from(at / 300 % 4 > 0)
+            geometric(&mut random, drifting) * u64::from(!(at / 300).is_multiple_of(4))
         }
         2 => random.u64(..) >> random.u32(..64),
         3 if random.u8(..) > seed as u8 => 0,

@@ -47,7 +47,9 @@ pub(crate) struct Census {
     /// Longer chunks are not counted, as their own probes take little of their time.
     pub longest_chunk: usize,
     /// The most values that it looks at.
-    pub values: usize,
+    pub values: SampleSize,
+    /// Whether runs of one value count. Prediction and entropy coding handle those, but packing does not.
+    pub counts_runs: bool,
     /// The share of those that must match.
     pub least_share: f64,
 }
@@ -75,7 +77,7 @@ pub(crate) struct Predictors {
     pub neighbours: usize,
     /// The predictors with which a whole plane is coded, to keep the smallest.
     pub trials: usize,
-    /// Chunks of up to so many values take Huffman codes in place of rANS.
+    /// Planes of up to so many values take Huffman codes in place of rANS.
     pub most_for_huffman: usize,
     /// Whether larger ones do too, where contexts have little to gain.
     pub huffman_for_noise: bool,
@@ -124,9 +126,14 @@ impl Effort {
         lz4: true,
         longest_side_for_zstd: 0,
         whole_records: false,
-        census: Some(Census { longest_chunk: 64 << 10, values: 384, least_share: 0.4 }),
+        census: Some(Census {
+            longest_chunk: 512 << 10,
+            values: SampleSize { one_in: 24, least: 96, most: 1536 },
+            counts_runs: true,
+            least_share: 0.4,
+        }),
         maps: Maps {
-            detection_sample: SampleSize { one_in: 128, least: 32, most: 128 },
+            detection_sample: SampleSize { one_in: 128, least: 24, most: 128 },
             judging_sample: None,
             always_ranks: false,
         },
@@ -164,18 +171,23 @@ impl Effort {
         longest_side_for_zstd: 128 << 10,
         bwt: false,
         whole_records: true,
-        census: Some(Census { longest_chunk: 64 << 10, values: usize::MAX, least_share: 0.1 }),
+        census: Some(Census {
+            longest_chunk: 64 << 10,
+            values: SampleSize::exactly(usize::MAX),
+            counts_runs: false,
+            least_share: 0.1,
+        }),
         maps: Maps {
             detection_sample: SampleSize { one_in: 32, least: 64, most: 512 },
             judging_sample: Some(SampleSize { one_in: 128, least: 128, most: 1024 }),
             always_ranks: false,
         },
         predictors: Some(Predictors {
-            sample: SampleSize { one_in: 64, least: 256, most: 3072 },
+            sample: SampleSize { one_in: 96, least: 256, most: 3072 },
             thorough: false,
             neighbours: 3,
             trials: 1,
-            most_for_huffman: 16 << 10,
+            most_for_huffman: 28 << 10,
             huffman_for_noise: true,
             most_for_quick_fit: 8192,
         }),

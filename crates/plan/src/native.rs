@@ -45,7 +45,8 @@ impl Scratch {
     ) -> Result<f64> {
         let (ChunkSpec { element, shape }, settings) = (chunk.spec, inner.settings);
         let (total, effort) = (chunk.spec.count(), settings.effort.predictors.as_ref());
-        let is_small = effort.is_some_and(|effort| total <= effort.most_for_huffman);
+        let is_small =
+            effort.is_some_and(|effort| total / chunk.spec.channels() <= effort.most_for_huffman);
         let channels = match chunk.spec.channels() {
             channels
                 if is_small && channels > MOST_COLOURS && total / channels < SHORTEST_PLANE =>

@@ -21,6 +21,10 @@ const SMALLEST_RIVAL: usize = 256;
 /// How far back [`Parse::Nearest`] looks: about the corners that pass through a vertex cache.
 const REACH: usize = 64;
 
+/// The codes of a new record, and of one at distance 1.
+const NEW: u8 = 0;
+const SAME_AS_BEFORE: u8 = 2;
+
 /// Patterns are judged on so many windows of so many records.
 const WINDOWS: usize = 4;
 const WINDOW: usize = 1024;
@@ -171,8 +175,13 @@ impl Trials<'_> {
             );
             sample.extend(codes.iter().map(|&code| code as u8));
         }
-        let new = sample.iter().filter(|&&code| code == 0).count() as f64 / sample.len() as f64;
-        let without_codes = new * self.native_bytes + settings.price() * self.cycles(channels, new);
+        let share = |code: u8| {
+            sample.iter().filter(|&&own| own == code).count() as f64 / sample.len() as f64
+        };
+        // A record that equals the one before costs the native codec little, so its bytes are the others'.
+        let (new, changing) = (share(NEW), 1.0 - share(SAME_AS_BEFORE));
+        let without_codes =
+            new / changing * self.native_bytes + settings.price() * self.cycles(channels, new);
         if new > MOST_NEW_IN_PATTERNS || without_codes > room {
             return Ok(f64::INFINITY);
         }

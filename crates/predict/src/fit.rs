@@ -177,12 +177,12 @@ impl<W: Word> Sample<'_, W> {
             + 32.0 / self.grid.layout().count() as f64
             + 1.5 / size as f64;
         let mut columns = self.columns(&terms, float, len);
-        let mut weights = vec![0.0; terms.len()];
+        let (mut weights, mut weighted) = (vec![0.0; terms.len()], Vec::new());
         let rounds = if thorough { 4 } else { 2 };
         for round in 0..rounds {
             let errors = errors(&columns, &weights, len);
             let emphasis = emphasis(&errors[..size], if float { 0.0 } else { 0.5 });
-            let mut weighted = columns.clone();
+            weighted.clone_from(&columns);
             for (column, term) in
                 weighted.chunks_exact_mut(len).zip(terms.iter().map(Some).chain([None]))
             {
@@ -196,12 +196,14 @@ impl<W: Word> Sample<'_, W> {
             weights =
                 select(gram(&weighted, len), terms.len() + 1, price, Predictor::MAX_TAPS - 18);
             let keep = needed(&terms, &weights);
-            let kept_columns = columns.chunks_exact(len).zip(keep.iter().chain([&true]));
-            columns = kept_columns
-                .filter(|(_, keep)| **keep)
-                .map(|(column, _)| column)
-                .collect::<Vec<_>>()
-                .concat();
+            let sources = (0..=terms.len()).filter(|&i| keep.get(i) != Some(&false));
+            for (target, source) in sources
+                .enumerate()
+                .filter(|&(target, source)| target != source && round + 1 < rounds)
+            {
+                columns.copy_within(source * len..(source + 1) * len, target * len);
+            }
+            columns.truncate((keep.iter().filter(|&&keep| keep).count() + 1) * len);
             let kept = terms.into_iter().zip(weights).zip(keep).filter(|(_, keep)| *keep);
             (terms, weights) = kept.map(|(pair, _)| pair).unzip();
         }

@@ -84,9 +84,14 @@ impl<const N: usize> Records<'_, N> {
 #[inline(always)]
 fn hash(bytes: &[u8]) -> u64 {
     bytes.chunks(8).fold(0, |hash: u64, part| {
-        let mut word = [0; 8];
-        word[..part.len()].copy_from_slice(part);
-        (hash.rotate_left(29) ^ u64::from_le_bytes(word)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+        // Copying a part of unknown length would be a call.
+        let short = || part.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
+        let word = match part.len() {
+            8 => bytemuck::pod_read_unaligned(part),
+            4 => bytemuck::pod_read_unaligned::<u32>(part).into(),
+            _ => short(),
+        };
+        (hash.rotate_left(29) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15)
     })
 }
 

@@ -1,6 +1,7 @@
 //! Reads sections, and regions of them.
 
 use crate::buffer::Buffer;
+use crate::decode;
 use crate::error::{Signals, exception};
 use crate::file::Reader;
 use crate::options::thread_count;
@@ -81,32 +82,26 @@ impl Archive {
         shape: Vec<u64>,
         out: &Bound<PyAny>,
     ) -> PyResult<()> {
-        let (py, mut buffer, region) = (out.py(), Buffer::new(out)?, Region { start, shape });
-        let (out, is_whole_file) = (buffer.as_mut()?, self.is_whole_file(&region));
-        py.detach(|| match &self.memory {
-            // An archive copies each payload, and with several threads that is a quarter of the time.
-            Some(packed) if is_whole_file => {
-                let mut decoder =
-                    Decoder::new().threads(self.threads).progress(self.signals.watch());
-                decoder.decode_into(packed.as_ref(), out)
-            }
-            _ => self.inner().read_into(section, &region, out),
-        })
-        .map_err(|error| self.signals.exception(error))
+        let (py, region) = (out.py(), Region { start, shape });
+        let whole = |only: &floatpress::Section| {
+            (section == 0 && region == Region::whole(&only.shape)).then(|| out.clone())
+        };
+        // An archive copies each payload, and with several threads that is a quarter of the time.
+        let may_be_whole =
+            self.inner().sections().len() == 1 && region.start.iter().all(|&at| at == 0);
+        if let Some(packed) = self.memory.as_ref().filter(|_| may_be_whole)
+            && decode::only_section(py, packed.as_ref(), self.threads, whole)?.is_some()
+        {
+            return Ok(());
+        }
+        let mut buffer = Buffer::new(out)?;
+        let out = buffer.as_mut()?;
+        py.detach(|| self.inner().read_into(section, &region, out))
+            .map_err(|error| self.signals.exception(error))
     }
 }
 
 impl Archive {
-    /// Whether the elements of `region` are exactly the bytes that were compressed.
-    fn is_whole_file(&mut self, region: &Region) -> bool {
-        let mut sections = self.inner().sections();
-        sections.len() == 1
-            && sections.all(|section| {
-                *region == Region::whole(&section.shape)
-                    && !(section.big_endian || section.packed_24 || section.cut_at.is_some())
-            })
-    }
-
     fn inner(&mut self) -> &mut floatpress::Archive<Reader> {
         self.archive.get_mut().unwrap_or_else(PoisonError::into_inner)
     }

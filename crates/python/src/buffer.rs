@@ -1,7 +1,7 @@
 //! Python's memory as slices. Copying it instead would cost as much as fast decoding does.
 #![expect(unsafe_code)]
 
-use pyo3::buffer::PyBuffer;
+use pyo3::buffer::PyUntypedBuffer;
 use pyo3::exceptions::PyBufferError;
 use pyo3::prelude::*;
 
@@ -9,15 +9,20 @@ use pyo3::prelude::*;
 ///
 /// As for any extension that releases the GIL, the Python caller must keep other threads from
 /// changing them meanwhile. The package never passes memory that overlaps in one call.
-pub(crate) struct Buffer(PyBuffer<u8>);
+pub(crate) struct Buffer(PyUntypedBuffer);
 
 impl Buffer {
     pub(crate) fn new(object: &Bound<PyAny>) -> PyResult<Self> {
-        let buffer = PyBuffer::get(object)?;
+        let buffer = PyUntypedBuffer::get(object)?;
         if !buffer.is_c_contiguous() {
             return Err(PyBufferError::new_err("the buffer is not contiguous"));
         }
         Ok(Self(buffer))
+    }
+
+    /// The type and shape of its items.
+    pub(crate) fn view(&self) -> &PyUntypedBuffer {
+        &self.0
     }
 
     pub(crate) fn as_mut(&mut self) -> PyResult<&mut [u8]> {

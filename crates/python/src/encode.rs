@@ -1,13 +1,16 @@
 //! Compresses one array.
 
 use crate::buffer::Buffer;
-use crate::error::{DTypeError, Signals};
+use crate::error::DTypeError;
 use crate::file::Writer;
 use crate::options::Options;
+use crate::spares::{ENCODERS, Spare, work_on};
 use floatpress::{Array, ElementType, Encoder, Raw, formats};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use std::io::Write;
+
+/// A longer buffer would outweigh the scratch space that it is kept with.
+const LONGEST_KEPT_OUTPUT: usize = 16 << 20;
 
 /// Compresses `data`, which the .npy `header` describes, to `file`, or else to the bytes returned.
 ///
@@ -36,17 +39,34 @@ pub(crate) fn encode<'py>(
     if !keep_header {
         array.name.clear();
     }
-    let (raw, data, signals) = (Raw::from(&array), Buffer::new(data)?, Signals::default());
-    let parts = [Array::bytes(header), Array::raw(data.as_ref(), &raw)];
-    let (mut packed, mut file) = (Vec::new(), file.map(Writer));
-    py.detach(|| {
-        let output: &mut dyn Write = match &mut file {
-            Some(file) => file,
-            None => &mut packed,
-        };
-        let mut encoder = Encoder::new(options.0.clone()).progress(signals.watch());
-        encoder.encode_all(&parts[usize::from(!keep_header)..], output)
+    let (raw, data) = (Raw::from(&array), Buffer::new(data)?);
+    let parts =
+        &[Array::bytes(header), Array::raw(data.as_ref(), &raw)][usize::from(!keep_header)..];
+    run(py, options, data.as_ref().len(), |encoder, packed| match file {
+        Some(file) => encoder.encode_all(parts, Writer(file)),
+        None => encoder.encode_all(parts, packed),
     })
-    .map_err(|error| signals.exception(error))?;
-    Ok(PyBytes::new(py, &packed))
+}
+
+/// Lends `work` an encoder for so many `bytes`, and returns what it appends to its output.
+pub(crate) fn run<'py>(
+    py: Python<'py>,
+    options: &Options,
+    bytes: usize,
+    work: impl FnOnce(&mut Encoder, &mut Vec<u8>) -> floatpress::Result<()> + Send,
+) -> PyResult<Bound<'py, PyBytes>> {
+    let mut spare =
+        ENCODERS.take(|signals| (Encoder::default().progress(signals.watch()), Vec::new()));
+    let Spare { coder: (coder, packed), signals, .. } = &mut *spare;
+    coder.set_options(options.settings.clone());
+    packed.clear();
+    work_on(py, bytes, || work(coder, packed)).map_err(|error| signals.exception(error))?;
+    let result = PyBytes::new(py, packed);
+    if packed.capacity() > LONGEST_KEPT_OUTPUT {
+        *packed = Vec::new();
+    }
+    if let Some(most) = options.most_at_once {
+        ENCODERS.give(spare, bytes.min(most));
+    }
+    Ok(result)
 }

@@ -15,6 +15,9 @@ pyo3::import_exception!(floatpress._errors, UsageError);
 /// Looking for a signal takes the GIL, which a busy thread may keep for 5 ms.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(200);
 
+/// Work on fewer bytes ends soon anyway, and need not read the clock.
+const FIRST_LOOK_BYTES: u64 = 64 << 10;
+
 pub(crate) fn exception(error: Error) -> PyErr {
     let message = error.to_string();
     match error {
@@ -34,8 +37,8 @@ impl Signals {
     /// The progress callback for an encoder or a decoder.
     pub(crate) fn watch(&self) -> impl FnMut(u64) -> ControlFlow<()> + Send + 'static {
         let (raised, mut checked) = (Arc::clone(&self.0), Instant::now());
-        move |_| {
-            if checked.elapsed() >= SIGNAL_INTERVAL {
+        move |bytes_done| {
+            if bytes_done >= FIRST_LOOK_BYTES && checked.elapsed() >= SIGNAL_INTERVAL {
                 if let Some(Err(error)) = Python::try_attach(|py| py.check_signals()) {
                     *raised.lock().unwrap_or_else(PoisonError::into_inner) = Some(error);
                     return ControlFlow::Break(());

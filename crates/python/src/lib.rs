@@ -1,14 +1,17 @@
 //! `floatpress._native`, the compiled part of the Python package.
 //!
-//! It sees arrays only as bytes and .npy headers, so one wheel works with every version of NumPy.
+//! It sees arrays only as buffers and .npy headers, so one wheel works with every version of NumPy.
 //! `python/floatpress/_native.pyi` gives its types.
 
 mod archive;
 mod buffer;
+mod decode;
 mod encode;
 mod error;
 mod file;
+mod numbers;
 mod options;
+mod spares;
 
 #[pyo3::pymodule]
 mod _native {
@@ -16,6 +19,8 @@ mod _native {
     use crate::archive::{Archive, Section};
     #[pymodule_export]
     use crate::encode::encode;
+    #[pymodule_export]
+    use crate::numbers::{compress_numbers, decompress_numbers};
     #[pymodule_export]
     use crate::options::Options;
 

@@ -1,6 +1,7 @@
 //! Keyword arguments as options.
 
 use crate::error::{UsageError, exception};
+use crate::spares::USUAL_CHUNK_BYTES;
 use floatpress::{Distortion, Loss};
 use pyo3::prelude::*;
 use std::fmt::Display;
@@ -8,7 +9,12 @@ use std::str::FromStr;
 
 /// Checked options for compression.
 #[pyclass(frozen, module = "floatpress._native")]
-pub(crate) struct Options(pub(crate) floatpress::Options);
+pub(crate) struct Options {
+    pub(crate) settings: floatpress::Options,
+    /// The most bytes that an encoder works on at once, or `None` if its scratch space may be
+    /// large even for a few.
+    pub(crate) most_at_once: Option<usize>,
+}
 
 #[pymethods]
 impl Options {
@@ -41,6 +47,8 @@ impl Options {
             .level(parse(level)?.unwrap_or_default())
             .codec(parse(codec)?.unwrap_or_default())
             .threads(thread_count(threads)?);
+        let is_modest = level != Some("max") && codec != Some("bwt") && zstd_level.is_none();
+        let has_one_usual_chunk = threads == Some(1) && chunk_shape.is_none();
         if let Some(filter) = parse(filter)? {
             options = options.filter(filter);
         }
@@ -69,6 +77,7 @@ impl Options {
             map.map(Loss::map),
             lambda_.map(|lambda| Loss::lambda(lambda, distortion.unwrap_or_default())),
         ];
+        let is_lossless = losses.iter().all(Option::is_none);
         let mut losses = losses.into_iter().flatten();
         let (fill, keep) = (numbers(fill)?, numbers(keep)?);
         if let Some(mut loss) = losses.next() {
@@ -85,7 +94,8 @@ impl Options {
             ));
         }
         options.validate().map_err(exception)?;
-        Ok(Self(options))
+        let most = if has_one_usual_chunk && is_lossless { USUAL_CHUNK_BYTES } else { usize::MAX };
+        Ok(Self { settings: options, most_at_once: is_modest.then_some(most) })
     }
 }
 

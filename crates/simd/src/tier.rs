@@ -23,6 +23,7 @@ thread_local! {
 impl Tier {
     /// The tier that kernels on this thread run on: that of an enclosing [`Tier::scope`], or else
     /// the best one that the CPU and `FLOATPRESS_SIMD` allow.
+    #[inline]
     pub fn current() -> Self {
         SCOPED.get().unwrap_or_else(Self::detected)
     }

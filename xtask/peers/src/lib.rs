@@ -1,6 +1,6 @@
-//! What the peer programs share. Each is run as `PROGRAM PEER TYPE` with the data on standard
-//! input, and prints the packed bytes, the encode seconds and the decode seconds, or `-` for each
-//! that does not apply.
+//! What the peer programs share. Each is run as `PROGRAM PEER TYPE [LENGTH]...` with the data on
+//! standard input, and prints the packed bytes, the encode seconds and the decode seconds, or `-`
+//! for each that does not apply. The lengths cut the data into chunks that are coded alone.
 
 use std::io::Read;
 
@@ -16,16 +16,23 @@ pub struct Request {
     pub element: String,
     /// Little-endian elements.
     pub data: Vec<u8>,
+    /// The bytes of each chunk.
+    pub lengths: Vec<usize>,
 }
 
 impl Request {
     /// Reads the arguments and standard input.
     pub fn read() -> Self {
         let mut args = std::env::args().skip(1);
-        let mut next = || args.next().expect("usage: PROGRAM PEER TYPE < DATA");
+        let mut next = || args.next().expect("usage: PROGRAM PEER TYPE [LENGTH]... < DATA");
         let (peer, element, mut data) = (next(), next(), Vec::new());
         std::io::stdin().read_to_end(&mut data).expect("reading the data");
-        Self { peer, element, data }
+        let mut lengths: Vec<usize> =
+            args.map(|length| length.parse().expect("a length")).collect();
+        if lengths.is_empty() {
+            lengths.push(data.len());
+        }
+        Self { peer, element, data, lengths }
     }
 
     /// Bytes per element.
@@ -35,19 +42,47 @@ impl Request {
     }
 }
 
-/// Times a codec on reused buffers, checks its round trip and prints the result.
+/// Times a codec on reused buffers, a chunk at a time, checks its round trip and prints the result.
+/// The buffers of elements are aligned for any type.
 pub fn round_trip(
     data: &[u8],
-    mut encode: impl FnMut(&mut [u8]) -> usize,
+    lengths: &[usize],
+    mut encode: impl FnMut(&[u8], &mut [u8]) -> usize,
     mut decode: impl FnMut(&[u8], &mut [u8]),
 ) {
-    let mut packed = vec![1; data.len() + data.len() / 8 + (1 << 16)];
-    let mut size = 0;
-    let encode_seconds = best_seconds(|| size = encode(&mut packed));
-    // Words, so that a codec may view the buffer as any element type.
-    let mut words = vec![1u64; data.len().div_ceil(8)];
-    let restored = &mut bytemuck::cast_slice_mut(&mut words)[..data.len()];
-    let decode_seconds = best_seconds(|| decode(&packed[..size], restored));
-    assert!(restored == data, "the round trip changed the data");
-    println!("{size} {encode_seconds} {decode_seconds}");
+    let words = |len: usize| vec![1u64; len.div_ceil(8)];
+    let (mut rest, mut chunks, mut packed, mut restored) =
+        (data, Vec::new(), Vec::new(), Vec::new());
+    for &len in lengths {
+        let mut chunk = words(len);
+        bytemuck::cast_slice_mut(&mut chunk)[..len]
+            .copy_from_slice(rest.split_off(..len).expect("a chunk"));
+        chunks.push(chunk);
+        packed.push((vec![1; len + len / 8 + (1 << 16)], 0));
+        restored.push(words(len));
+    }
+    let chunks: Vec<&[u8]> = chunks
+        .iter()
+        .zip(lengths)
+        .map(|(chunk, &len)| &bytemuck::cast_slice(chunk)[..len])
+        .collect();
+    let mut restored: Vec<&mut [u8]> = restored
+        .iter_mut()
+        .zip(lengths)
+        .map(|(chunk, &len)| &mut bytemuck::cast_slice_mut(chunk)[..len])
+        .collect();
+    let encode_seconds = best_seconds(|| {
+        chunks.iter().zip(&mut packed).for_each(|(chunk, (out, size))| *size = encode(chunk, out));
+    });
+    let decode_seconds = best_seconds(|| {
+        packed
+            .iter()
+            .zip(&mut restored)
+            .for_each(|((packed, size), out)| decode(&packed[..*size], out));
+    });
+    assert!(restored == chunks, "the round trip changed the data");
+    println!(
+        "{} {encode_seconds} {decode_seconds}",
+        packed.iter().map(|(_, size)| size).sum::<usize>()
+    );
 }

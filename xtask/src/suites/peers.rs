@@ -137,7 +137,7 @@ fn headline(bench: &mut Bench, arrays: &[Measured]) -> Result<()> {
         };
     }
     bench.page.plot(&plot);
-    bench.table(&table);
+    bench.headline(&table);
     bench::write(&bench.out.join("headline.svg"), &plot.svg())
 }
 

@@ -61,11 +61,17 @@ impl<'a> Output<'a> {
     /// Writes `len` records from number `index` on. The integers of the planes that vary start
     /// `stride` bytes apart in `integers`.
     pub fn put(&mut self, integers: &[u8], stride: usize, index: usize, len: usize) {
-        for done in (0..len).step_by(BLOCK) {
+        // A sole plane that needs no scratch space is mapped in one go.
+        let is_direct = self.planes.len() == 1
+            && self.planes[0].varies()
+            && self.element.size() > 1
+            && self.out.as_ptr().addr().is_multiple_of(self.element.size());
+        let block = if is_direct { len.max(1) } else { BLOCK };
+        for done in (0..len).step_by(block) {
             let integers = integers.get(done * self.bits as usize / 8..).unwrap_or_default();
             by_width!(
                 work_bits(self.element),
-                Self::put_block(self, integers, stride, index + done, BLOCK.min(len - done))
+                Self::put_block(self, integers, stride, index + done, block.min(len - done))
             );
         }
     }

@@ -82,7 +82,10 @@ impl Plane {
     ) -> Self {
         const BLOCK: usize = 1024;
         let mut plane = Self::new(Source::Map(map));
-        if correctable {
+        if map.is_total() && fill.is_none() && !correctable {
+            map.apply_to(values, integers);
+            return plane;
+        } else if correctable {
             plane.corrections.resize(values.len(), 0);
         }
         let mut back = [E::default(); BLOCK];
@@ -96,7 +99,9 @@ impl Plane {
                 map.invert_from(integers, 0, &mut back[..values.len()]);
                 &back[..values.len()]
             };
-            if map.is_total() && fill.is_none() {
+            if fill.is_none()
+                && bytemuck::cast_slice::<E, u8>(back) == bytemuck::cast_slice::<E, u8>(values)
+            {
                 continue;
             }
             dispatch!(|_simd| for (number, (values, back)) in

@@ -186,6 +186,7 @@ fn native(random: &mut Rng) -> Vec<Case> {
     cases.push(array(F32, &[400], |_| {
         (random.f64() + 0.5) * if random.bool() { 1.0 } else { -1.0 }
     }));
+    cases.push(array(I32, &[20, 40], |at| ((at % 40).pow(4) + (at / 40).pow(6)) as f64));
     let mut rings = [ringing(random.fork()), ringing(random.fork())];
     cases.push(array(I16, &[17_000, 2], |at| 2e4 * rings[at % 2](at)));
     let at_each_level =

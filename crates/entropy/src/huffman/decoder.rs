@@ -2,7 +2,7 @@
 
 use super::code::Code;
 use super::forks::Merger;
-use super::groups::{self, Escapes};
+use super::groups::{self, Escapes, Parts};
 use super::run::{
     CODES, DEPTH, FORM_BITS, LONGEST_SPAN_LOG2, RUN, SCALED, SLACK, SPARSE, Split, UNIFORM,
     UNSHIFTED_SCALES, ZEROS, code_starts,
@@ -108,7 +108,7 @@ impl Shared {
             }
             _ => return Err(INVALID),
         }
-        self.dense(level, inner, input, values)
+        self.dense(level, inner, input, values, first % (1 << FORM_BITS) == UNIFORM)
     }
 
     fn sparse<W: Word>(
@@ -142,6 +142,7 @@ impl Shared {
         inner: &mut [Level],
         input: &mut &[u8],
         values: &mut [W],
+        is_uniform: bool,
     ) -> Result<(), Error> {
         let starts = code_starts(&level.splits, values.len());
         let symbols = self.symbols.take::<u8>(values.len() + SLACK);
@@ -158,7 +159,13 @@ impl Shared {
         let low = &input[at.div_ceil(8)..];
         *input = low.get(groups::low_bytes(&level.splits, values.len())..).ok_or(ENDS_EARLY)?;
         level.escapes.resize(level.escapes.len().max(level.splits.len()), Escapes::default());
-        let listed = groups::join(&level.splits, symbols, &starts, low, values, &mut level.escapes);
+        let room = if escapes > 0 { &mut level.escapes[..] } else { &mut [] };
+        let listed = groups::join(
+            &level.splits,
+            Parts { symbols, starts: &starts, low, is_uniform },
+            values,
+            room,
+        );
         if escapes > 0 {
             let high = level.values.take::<W>(escapes);
             self.run(inner, input, high)?;

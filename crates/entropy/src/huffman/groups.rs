@@ -1,6 +1,6 @@
 //! Groups of 16 values, to their symbols and low bits and back.
 
-use super::run::{CODES, ESCAPE, Split};
+use super::run::{CODES, Counts, ESCAPE, Split};
 use crate::bits::padded;
 use crate::packing::{GROUP, GROUP_BYTES, pack_bits, unpack_group};
 use floatpress_simd::{Simd, VECTOR_BYTES, Vector, Word, dispatch};
@@ -19,35 +19,50 @@ pub(super) fn low_bytes(splits: &[Split], len: usize) -> usize {
     (bits - last * (GROUP * splits.len() - len)).div_ceil(8)
 }
 
-/// Fills `values` from their `symbols`, of which each code's lie from its place in `starts` on,
-/// and their `low` bits. Lists the groups that have escapes, and returns how many those are.
+/// The two parts of a run's values.
+pub(super) struct Parts<'a> {
+    /// Each code's symbols lie from its place in `starts` on.
+    pub symbols: &'a [u8],
+    pub starts: &'a [usize; CODES + 1],
+    pub low: &'a [u8],
+    /// Whether all groups have the same split.
+    pub is_uniform: bool,
+}
+
+/// Fills `values` from their parts. Lists the groups that have escapes if there is room for them,
+/// and returns how many those are.
 pub(super) fn join<W: Word>(
     splits: &[Split],
-    symbols: &[u8],
-    starts: &[usize],
-    low: &[u8],
+    parts: Parts,
     values: &mut [W],
     escapes: &mut [Escapes],
 ) -> usize {
-    let (whole, rest) = values.as_chunks_mut::<GROUP>();
+    let (Parts { symbols, starts, low, is_uniform }, (whole, rest)) =
+        (parts, values.as_chunks_mut::<GROUP>());
     let (mut last, mut spare) = ([W::default(); GROUP], [0; GROUP_BYTES]);
-    let mut next = [0; CODES.next_power_of_two()];
-    next[..CODES].copy_from_slice(&starts[..CODES]);
     let listed = dispatch!(|simd| {
-        let (mut at, mut listed) = (0, 0);
-        for (number, split) in splits.iter().enumerate() {
+        let (mut at, mut done, mut listed) = (0, 0, 0);
+        // With one shift, all that follows from it stays in registers.
+        if is_uniform {
+            let shift = u32::from(splits[0].shift) % W::BITS;
+            for (group, symbols) in whole.iter_mut().zip(symbols.as_chunks::<GROUP>().0) {
+                let Some(low) = low.get(at..at + GROUP_BYTES) else { break };
+                join_group(simd, symbols, low, shift, group);
+                listed += note_escapes(simd, done, symbols, escapes.get_mut(listed));
+                (at, done) = (at + 2 * shift as usize, done + 1);
+            }
+        }
+        let mut counts = Counts::default();
+        counts.add(splits[0].code, done);
+        for (number, split) in splits.iter().enumerate().skip(done) {
             let (group, shift) =
                 (whole.get_mut(number).unwrap_or(&mut last), u32::from(split.shift) % W::BITS);
-            let next = &mut next[usize::from(split.code) % CODES.next_power_of_two()];
-            let symbols = &symbols[*next..*next + GROUP];
-            unpack_group(simd, padded(low, at, &mut spare), shift as usize, group);
-            add_symbols(simd, symbols, shift, group);
-            let lanes =
-                simd.load_halves(symbols, symbols).eq::<u8>(simd.splat(ESCAPE)).top_bits::<u8>()
-                    as u16;
-            escapes[listed] = Escapes { group: number as u16, lanes };
-            (listed, at, *next) =
-                (listed + usize::from(lanes != 0), at + 2 * shift as usize, *next + GROUP);
+            let next = starts[usize::from(split.code).min(CODES)] + GROUP * counts.of(split.code);
+            let symbols = &symbols[next..next + GROUP];
+            join_group(simd, symbols, padded(low, at, &mut spare), shift, group);
+            listed += note_escapes(simd, number, symbols, escapes.get_mut(listed));
+            counts.add(split.code, 1);
+            at += 2 * shift as usize;
         }
         listed
     });
@@ -55,13 +70,36 @@ pub(super) fn join<W: Word>(
     listed
 }
 
+/// Writes a group's escapes to `place`, and returns 1 if it has any.
 #[inline(always)]
-fn add_symbols<S: Simd, W: Word>(simd: S, symbols: &[u8], shift: u32, group: &mut [W; GROUP]) {
+fn note_escapes<S: Simd>(
+    simd: S,
+    group: usize,
+    symbols: &[u8],
+    place: Option<&mut Escapes>,
+) -> usize {
+    let Some(place) = place else { return 0 };
+    let lanes =
+        simd.load_halves(symbols, symbols).eq::<u8>(simd.splat(ESCAPE)).top_bits::<u8>() as u16;
+    *place = Escapes { group: group as u16, lanes };
+    usize::from(lanes != 0)
+}
+
+#[inline(always)]
+fn join_group<S: Simd, W: Word>(
+    simd: S,
+    symbols: &[u8],
+    low: &[u8],
+    shift: u32,
+    group: &mut [W; GROUP],
+) {
+    let mut bits = [W::default(); GROUP];
+    unpack_group(simd, low, shift as usize, &mut bits);
     let per_vector = VECTOR_BYTES / size_of::<W>();
     for lane in (0..GROUP).step_by(per_vector) {
         let high =
             simd.load_resized::<u8, W>(&symbols[lane..]) & simd.splat(W::from_u64(u8::MAX.into()));
-        (simd.load(&group[lane..]) | high.shl::<W>(shift)).store(&mut group[lane..]);
+        (simd.load(&bits[lane..]) | high.shl::<W>(shift)).store(&mut group[lane..]);
     }
 }
 

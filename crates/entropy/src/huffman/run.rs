@@ -1,6 +1,7 @@
 //! The forms of a run of values.
 
 use crate::packing::GROUP;
+use floatpress_simd::dispatch;
 
 /// Values are coded so many at a time, each run with codes of its own.
 pub const RUN: usize = 1 << 14;
@@ -49,18 +50,34 @@ impl Split {
     }
 }
 
+/// The groups of each code, all in one word, as counting in memory would stall.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Counts(u64);
+
+impl Counts {
+    const BITS: u32 = 12;
+
+    #[inline(always)]
+    pub fn add(&mut self, code: u8, groups: usize) {
+        self.0 += (groups as u64) << (Self::BITS * u32::from(code));
+    }
+
+    #[inline(always)]
+    pub fn of(self, code: u8) -> usize {
+        (self.0 >> (Self::BITS * u32::from(code))) as usize % (1 << Self::BITS)
+    }
+}
+
 /// Where the symbols of each code start when those of a run of `len` values lie code after code,
 /// and where the last end. `splits` has one for each group.
 pub(super) fn code_starts(splits: &[Split], len: usize) -> [usize; CODES + 1] {
-    // The groups of all codes are counted in one word, as counting in memory would stall.
-    const COUNT_BITS: usize = 12;
-    let counts: u64 = splits.iter().map(|split| 1 << (COUNT_BITS * usize::from(split.code))).sum();
-    let groups = |code: usize| (counts >> (COUNT_BITS * code)) as u16 as usize % (1 << COUNT_BITS);
+    let mut counts = Counts::default();
+    dispatch!(|_simd| splits.iter().for_each(|split| counts.add(split.code, 1)));
     let (last, mut starts) =
         (splits.last().map_or(0, |split| usize::from(split.code)), [0; CODES + 1]);
     for code in 0..CODES {
         let missing = if code == last { GROUP * splits.len() - len } else { 0 };
-        starts[code + 1] = starts[code] + GROUP * groups(code) - missing;
+        starts[code + 1] = starts[code] + GROUP * counts.of(code as u8) - missing;
     }
     starts
 }

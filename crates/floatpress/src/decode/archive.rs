@@ -2,6 +2,7 @@
 
 use super::assembly::{Assembler, Piece, Sink, Task};
 use super::decoder::Decoder;
+use super::recent::Recent;
 use super::regions::{ReadChunk, only_array, region_bytes};
 use crate::memory::buffered;
 use crate::threads::{self, Steps, Weight};
@@ -41,11 +42,15 @@ pub struct Damage {
 ///
 /// Regions have the axes as stored, and come back in C order as little-endian elements at their
 /// full width. Records of mixed types come back as the source had them.
+///
+/// After a small read into memory it keeps the decoded chunks, up to 32 MiB, so that reading row by
+/// row decodes each only once. With a decoder that has limits, it keeps none.
 #[derive(Debug)]
 pub struct Archive<R> {
     file: R,
     index: Index,
     decoder: Decoder,
+    recent: Recent,
 }
 
 impl<R: Read + Seek> Archive<R> {
@@ -56,7 +61,7 @@ impl<R: Read + Seek> Archive<R> {
 
     /// As [`Self::open`], with the threads, limits and progress callback of `decoder`.
     pub fn with_decoder(mut file: R, decoder: Decoder) -> Result<Self> {
-        Ok(Self { index: Index::read(&mut file)?, file, decoder })
+        Ok(Self { index: Index::read(&mut file)?, file, decoder, recent: Recent::default() })
     }
 
     /// The sections; their numbers count from zero.
@@ -93,7 +98,17 @@ impl<R: Read + Seek> Archive<R> {
         if region_bytes(entry(&self.index, section)?, region)? != out.len() as u64 {
             return Err(Error::usage("the buffer is not the size of the region"));
         }
-        self.read_region(section, region, Sink::Memory(out)).map(drop)
+        let (entry, assembler) = (entry(&self.index, section)?, &mut self.decoder.assembler);
+        let is_limited = assembler.limits.memory.or(assembler.limits.output).is_some();
+        let mut read = |region: &Region, out: &mut [u8]| {
+            let read = &mut |number| entry.read(&mut self.file, number);
+            assembler.read_region(entry, region, read, Sink::Memory(out)).map(drop)
+        };
+        if is_limited {
+            read(region, out)
+        } else {
+            self.recent.read(section, entry.section(), region, out, read)
+        }
     }
 
     /// Writes the elements of `region`, holding no more of it than one row of chunks covers, and
@@ -104,7 +119,9 @@ impl<R: Read + Seek> Archive<R> {
         region: &Region,
         mut output: impl Write,
     ) -> Result<u64> {
-        self.read_region(section, region, Sink::Stream(&mut buffered(&mut output)))
+        let (entry, output) = (entry(&self.index, section)?, &mut buffered(&mut output));
+        let read = &mut |number| entry.read(&mut self.file, number);
+        self.decoder.assembler.read_region(entry, region, read, Sink::Stream(output))
     }
 
     /// Decodes every chunk, and returns those that are damaged or cannot be read.
@@ -112,16 +129,6 @@ impl<R: Read + Seek> Archive<R> {
         self.decoder
             .assembler
             .verify(&self.index, &mut |entry, number| entry.read(&mut self.file, number))
-    }
-
-    fn read_region(&mut self, section: usize, region: &Region, sink: Sink) -> Result<u64> {
-        let entry = entry(&self.index, section)?;
-        self.decoder.assembler.read_region(
-            entry,
-            region,
-            &mut |number| entry.read(&mut self.file, number),
-            sink,
-        )
     }
 }
 

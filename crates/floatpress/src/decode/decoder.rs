@@ -8,7 +8,7 @@ use crate::progress::Progress;
 use crate::{Element, Error, Region, Result, Section, boxes, memory};
 use floatpress_codec::source::Form;
 use floatpress_codec::weave::{self, Bands, Weaver};
-use floatpress_container::{Index, MAX_CHUNK_BYTES, Reader};
+use floatpress_container::{Entry, Index, MAX_CHUNK_BYTES, Reader};
 use std::fmt;
 use std::io::{Cursor, Read, Write};
 use std::ops::ControlFlow;
@@ -87,13 +87,7 @@ impl Decoder {
             Limits { output: self.assembler.limits.output.or(Some(plausible)), memory: None };
         limits.check_output(regions::region_bytes(entry, &region)?)?;
         let mut values = memory::zeroed::<T>(region.count())?;
-        let sink = Sink::Memory(bytemuck::cast_slice_mut(&mut values));
-        self.assembler.read_region(
-            entry,
-            &region,
-            &mut |number| entry.read_slice(packed, number),
-            sink,
-        )?;
+        self.decode_section(packed, entry, bytemuck::cast_slice_mut(&mut values))?;
         Ok((values, boxes::lengths(shape)))
     }
 
@@ -107,6 +101,17 @@ impl Decoder {
                 "the data has {written} bytes, and the buffer {expected}"
             ))),
         }
+    }
+
+    /// Fills `out` with all little-endian elements of one section of `packed`, whose
+    /// [`Index`] gave the `entry`. This suits a caller that makes `out` from what the section says.
+    pub fn decode_section(&mut self, packed: &[u8], entry: &Entry, out: &mut [u8]) -> Result<()> {
+        let region = Region::whole(&entry.section().shape);
+        if regions::region_bytes(entry, &region)? != out.len() as u64 {
+            return Err(Error::usage("the buffer is not the size of the section"));
+        }
+        let read = &mut |number| entry.read_slice(packed, number);
+        self.assembler.read_region(entry, &region, read, Sink::Memory(out)).map(drop)
     }
 
     /// Writes the array or file that was compressed, in memory that does not grow with it, and

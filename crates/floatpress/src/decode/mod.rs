@@ -4,6 +4,7 @@ mod archive;
 mod assembly;
 mod decoder;
 mod limits;
+mod recent;
 mod regions;
 
 pub use archive::{Archive, ChunkInfo, Damage};

@@ -15,7 +15,7 @@ use crate::array::Content;
 use crate::memory::{Pool, buffered};
 use crate::progress::Progress;
 use crate::threads::{self, Steps, Weight};
-use crate::{Array, LossReport, Options, Raw, Result};
+use crate::{Array, LossReport, Options, Raw, Region, Result};
 use checksums::Patched;
 use feed::{Feed, Job};
 use floatpress_container::Writer;
@@ -63,6 +63,11 @@ impl Encoder {
     /// where the data came from, and is the name of the first section, which is then plain bytes.
     pub fn set_remark(&mut self, remark: impl Into<String>) {
         self.remark = remark.into();
+    }
+
+    /// Uses these options from now on, and keeps its scratch space.
+    pub fn set_options(&mut self, options: Options) {
+        self.options = options;
     }
 
     /// What the last call that compressed lost, over all its arrays, if the options allow a loss.
@@ -146,7 +151,32 @@ impl Encoder {
         if self.needs_bounding_boxes() {
             find_bounding_boxes(&mut parts, source())?;
         }
-        self.write(parts, source(), output).map(drop)
+        match (arrays, &parts[..]) {
+            ([array], [part])
+                if part.section.chunk_count() == 1
+                    && !part.is_inline
+                    && self.remark.is_empty()
+                    && array.data.len() as u64 == part.section.source_bytes() =>
+            {
+                self.write_sole_chunk(part, array.data, output)
+            }
+            _ => self.write(parts, source(), output).map(drop),
+        }
+    }
+
+    /// Writes what [`Self::write`] would, without the feed and the threads, which take longer than
+    /// a small chunk does.
+    fn write_sole_chunk(&mut self, part: &Part, data: &[u8], output: &mut dyn Write) -> Result<()> {
+        let (mut worker, mut payload) =
+            (self.workers.pop().unwrap_or_default(), self.buffers.pop().unwrap_or_default());
+        let (region, mut writer) = (Region::whole(&part.section.shape), Writer::new(output)?);
+        self.loss_report = worker.encode(part, &region, data, &self.options, &mut payload)?;
+        writer.declare(std::slice::from_ref(&part.section), true)?;
+        writer.chunk(region.count(), &payload)?;
+        self.workers.push(worker);
+        self.buffers.push(payload);
+        self.progress.report(data.len() as u64)?;
+        Ok(writer.finish().map(drop)?)
     }
 
     fn write_seekable(

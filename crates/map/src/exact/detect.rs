@@ -20,28 +20,31 @@ impl Map {
         if kind != Kind::Float {
             return vec![linear(kind, sample)];
         }
-        let mut zeros: Vec<u32> = sample
-            .iter()
-            .map(|value| value.to_u64().trailing_zeros())
-            .filter(|&zeros| zeros < W::BITS - 1)
-            .collect();
-        zeros.sort_unstable();
-        let ordered = Self::Ordered(zeros.get(zeros.len() / 256).copied().unwrap_or(0));
+        let mut zeros: Vec<u32> =
+            sample.iter().map(|value| value.to_u64().trailing_zeros()).collect();
+        zeros.retain(|&zeros| zeros < W::BITS - 1);
+        let rank = zeros.len() / 256;
+        let ordered =
+            Self::Ordered(if zeros.is_empty() { 0 } else { *zeros.select_nth_unstable(rank).1 });
+        let sizes = (W::BITS >= 32).then(|| magnitudes(sample));
         let scaled =
-            if W::BITS >= 32 { decimal(sample).or_else(|| multiple(sample)) } else { None };
+            sizes.and_then(|sizes| decimal(sample, &sizes).or_else(|| multiple(sample, &sizes)));
         [ordered].into_iter().chain(scaled).collect()
     }
 
     /// How many of `sample` come back more than `tolerance` units in the last place off.
     pub fn misses<W: Word>(self, sample: &[W], tolerance: u64) -> usize {
-        let mut back = sample.to_vec();
-        self.apply(&mut back);
-        self.invert(&mut back);
-        sample
-            .iter()
-            .zip(back)
-            .filter(|&(&value, back)| value.minus(back).to_i64().unsigned_abs() > tolerance)
-            .count()
+        const BLOCK: usize = 64;
+        let (mut integers, mut back, mut misses) =
+            ([W::default(); BLOCK], [W::default(); BLOCK], 0);
+        for values in sample.chunks(BLOCK) {
+            self.apply_to(values, &mut integers[..values.len()]);
+            self.invert_from(&integers, 0, &mut back[..values.len()]);
+            let is_miss =
+                |&(value, &back): &(&W, &W)| value.minus(back).to_i64().unsigned_abs() > tolerance;
+            misses += values.iter().zip(&back).filter(is_miss).count();
+        }
+        misses
     }
 }
 
@@ -75,8 +78,8 @@ fn number<W: Word>(bits: W) -> f64 {
 
 /// The finite magnitudes above zero, sorted and distinct.
 fn magnitudes<W: Word>(sample: &[W]) -> Vec<f64> {
-    let mut sizes: Vec<f64> =
-        sample.iter().map(|&bits| number(bits).abs()).filter(|size| size.is_normal()).collect();
+    let mut sizes: Vec<f64> = sample.iter().map(|&bits| number(bits).abs()).collect();
+    sizes.retain(|size| size.is_normal());
     sizes.sort_unstable_by_key(|size| size.to_bits());
     sizes.dedup();
     sizes
@@ -86,8 +89,7 @@ fn epsilon<W: Word>() -> f64 {
     if W::BITS == 32 { f32::EPSILON.into() } else { f64::EPSILON }
 }
 
-fn decimal<W: Word>(sample: &[W]) -> Option<Map> {
-    let sizes = magnitudes(sample);
+fn decimal<W: Word>(sample: &[W], sizes: &[f64]) -> Option<Map> {
     let typical = *sizes.get(sizes.len() / 2)?;
     let few = &sample[..sample.len().min(32)];
     // With a step near the floats' own spacing, anything would fit.
@@ -105,14 +107,12 @@ fn decimal<W: Word>(sample: &[W]) -> Option<Map> {
 }
 
 /// Euclid's algorithm on the smallest magnitudes, refined on ever larger ones.
-fn multiple<W: Word>(sample: &[W]) -> Option<Map> {
-    let sizes = magnitudes(sample);
+fn multiple<W: Word>(sample: &[W], sizes: &[f64]) -> Option<Map> {
     let noise = epsilon::<W>() * 2.0;
     let gaps = sizes.windows(2).map(|pair| (pair[1] - pair[0], pair[1] * noise));
-    let mut spans: Vec<(f64, f64)> = gaps
-        .filter(|&(gap, error)| gap > 8.0 * error)
-        .chain(sizes.iter().map(|&size| (size, size * noise)))
-        .collect();
+    let mut spans = Vec::with_capacity(2 * sizes.len());
+    spans.extend(gaps.filter(|&(gap, error)| gap > 8.0 * error));
+    spans.extend(sizes.iter().map(|&size| (size, size * noise)));
     spans.sort_unstable_by_key(|span| span.0.to_bits());
     let (mut step, mut error) = *spans.first()?;
     for &(span, span_error) in &spans[1..] {

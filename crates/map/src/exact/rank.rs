@@ -2,33 +2,54 @@
 
 use super::kernels::Pass;
 use super::{Kind, in_place};
-use floatpress_simd::Word;
+use floatpress_simd::{Word, dispatch};
+
+/// Values that span fewer numbers than both of these are ranked in a table with a place for each
+/// number, which needs neither hashing nor sorting.
+const LONGEST_TABLE: u64 = 1 << 17;
+const PLACES_PER_VALUE: u64 = 8;
 
 /// Replaces each value by its rank, and returns the distinct values in order. With more than
 /// `most` of them it returns nothing, and leaves `values` with any content.
 pub fn rank<W: Word>(kind: Kind, values: &mut [W], most: usize) -> Option<Vec<W>> {
     let most = most.min(1 << (W::BITS - 1).min(30));
-    let key = |value: W| match kind {
-        Kind::Unsigned => (value ^ W::from_u64(1 << (W::BITS - 1))).to_i64(),
-        Kind::Signed => value.to_i64(),
-        Kind::Float => value.order_floats().to_i64(),
-    };
-    let mut distinct = if W::BITS <= 16 && values.len() > 4096 {
-        list_present(values)
-    } else {
-        number_in_order_seen(values, most)?
-    };
-    if distinct.len() > most {
-        return None;
+    // Each of these is its own inverse, and gives numbers whose signed order is that of the values.
+    let (flip, is_float) =
+        (W::from_u64(u64::from(kind == Kind::Unsigned) << (W::BITS - 1)), kind == Kind::Float);
+    let key = move |value: W| if is_float { value.order_floats() } else { value ^ flip };
+    let first = key(*values.first().unwrap_or(&flip));
+    let (least, greatest) = dispatch!(|_simd| {
+        let mut ends =
+            (bytemuck::cast::<W, W::Signed>(first), bytemuck::cast::<W, W::Signed>(first));
+        for &value in &*values {
+            ends = (ends.0.min(bytemuck::cast(key(value))), ends.1.max(bytemuck::cast(key(value))));
+        }
+        (bytemuck::cast::<_, W>(ends.0), bytemuck::cast::<_, W>(ends.1))
+    });
+    let span = greatest.minus(least).to_u64();
+    if span >= LONGEST_TABLE.min(PLACES_PER_VALUE * values.len() as u64) {
+        let mut distinct = number_in_order_seen(values, most)?;
+        distinct.sort_unstable_by_key(|&(value, _)| key(value).to_i64());
+        let mut ranks = vec![W::default(); distinct.len()];
+        for (rank, &(_, id)) in distinct.iter().enumerate() {
+            ranks[id as usize] = W::from_u64(rank as u64);
+        }
+        unrank(&ranks, values);
+        return Some(distinct.into_iter().map(|(value, _)| value).collect());
     }
-    distinct.sort_unstable_by_key(|&(value, _)| key(value));
-    let mut ranks =
-        vec![W::default(); distinct.iter().map(|&(_, id)| id as usize + 1).max().unwrap_or(0)];
-    for (rank, &(_, id)) in distinct.iter().enumerate() {
-        ranks[id as usize] = W::from_u64(rank as u64);
+    dispatch!(places: |_simd| values.iter_mut().for_each(|value| *value = key(*value).minus(least)));
+    // A place holds whether its value occurs, and then its rank.
+    let mut table = vec![W::default(); span as usize + 1];
+    values.iter().for_each(|place| table[place.to_u64() as usize] = W::from_u64(1));
+    let (mut distinct, mut count) = (vec![W::default(); table.len().min(values.len()) + 1], 0);
+    for (place, entry) in table.iter_mut().enumerate() {
+        distinct[count] = W::from_u64(place as u64);
+        count += std::mem::replace(entry, W::from_u64(count as u64)).to_u64() as usize;
     }
-    unrank(&ranks, values);
-    Some(distinct.into_iter().map(|(value, _)| value).collect())
+    distinct.truncate(count);
+    distinct.iter_mut().for_each(|place| *place = key(place.plus(least)));
+    unrank(&table, values);
+    (count <= most).then_some(distinct)
 }
 
 /// Replaces each rank by its entry in `distinct`; a rank past the end gives the last entry.
@@ -45,16 +66,6 @@ pub fn unrank_from<A: Word, W: Word>(distinct: &[W], ranks: &[A], offset: u64, v
     if !distinct.is_empty() {
         Pass::new(ranks, offset, values).look_up(bytemuck::cast_slice(distinct));
     }
-}
-
-/// The 16-bit values that occur, each as its own ID.
-fn list_present<W: Word>(values: &[W]) -> Vec<(W, u32)> {
-    let mut present = [false; 1 << 16];
-    values.iter().for_each(|value| present[usize::from(value.to_u64() as u16)] = true);
-    (0..1 << 16)
-        .filter(|&id| present[id as usize])
-        .map(|id: u32| (W::from_u64(id.into()), id))
-        .collect()
 }
 
 /// Replaces each value by an ID, and returns the values with their IDs.

@@ -26,8 +26,8 @@ const PACKS_WELL_QUARTERS: usize = 3;
 
 /// lz4 decodes slower than packed integers, so its estimate must save one byte in so many.
 const LZ4_SAVES_ONE_IN: usize = 4;
-/// A rough estimate of zstd may lose one byte in so many, and still earn a trial.
-const ROUGH_ZSTD_LOSES_ONE_IN: usize = 16;
+/// A rough estimate of plain zstd, which we must not be much larger than, may lose one byte in so many, and still earn a trial.
+const ROUGH_ZSTD_LOSES_ONE_IN: usize = 32;
 /// Any other must save one byte in so many.
 const ZSTD_SAVES_ONE_IN: usize = 32;
 
@@ -75,20 +75,18 @@ impl Filters {
         self.enter(contest, &choice.recipe)
     }
 
-    /// Enters the likeliest filter, if its estimate comes near the best so far. A small chunk gets
-    /// no filter, and a trial only if it `may_match`.
+    /// Enters the likeliest filter, if its estimate comes near the best so far. That takes a chunk
+    /// that `may_match`, and a small one gets no filter.
     pub fn enter_if_promising(&mut self, contest: &mut Contest, may_match: bool) -> Result<()> {
         let (chunk, settings, rival) = (contest.chunk, contest.settings, contest.bytes());
         let (backend, len) = (settings.backend(), chunk.data.len());
         if backend != Backend::Lz4 && settings.time_price.is_none() {
             contest.always_wins_under = rival - rival / ZSTD_WINS_BY_ONE_IN;
         }
-        if len <= SMALL_CHUNK {
-            return if may_match {
-                self.enter_unfiltered(contest, backend).map(drop)
-            } else {
-                Ok(())
-            };
+        if !may_match {
+            return Ok(());
+        } else if len <= SMALL_CHUNK {
+            return self.enter_unfiltered(contest, backend).map(drop);
         }
         if backend != Backend::Lz4 && rival < len / RATIO_OF_A_PATTERN {
             self.enter_unfiltered(contest, backend)?;
@@ -98,8 +96,10 @@ impl Filters {
         let estimate = choice.estimated_bytes;
         let worth_trying = match (backend, estimate < len * PACKS_WELL_QUARTERS / 4) {
             (Backend::Lz4, packs_well) => packs_well && estimate < rival - rival / LZ4_SAVES_ONE_IN,
-            (_, true) => estimate < rival + rival / ROUGH_ZSTD_LOSES_ONE_IN,
-            (_, false) => estimate < rival - rival / ZSTD_SAVES_ONE_IN,
+            (_, true) if choice.recipe.filter.is_identity() => {
+                estimate < rival + rival / ROUGH_ZSTD_LOSES_ONE_IN
+            }
+            _ => estimate < rival - rival / ZSTD_SAVES_ONE_IN,
         };
         if worth_trying {
             self.enter(contest, &choice.recipe)?;

@@ -20,6 +20,10 @@ const UNCHANGED: Map = Map::Linear { base: 0, step: 1 };
 /// A map may miss one value in so many, as exceptions are cheap while they are rare.
 const MISSES_ONE_IN: usize = 32;
 
+/// Wide integers make a cycle dear, but a map is what narrows them. So a cycle is worth at most so
+/// many bits for each byte of the plain price.
+const MOST_MAP_PRICE: f64 = 24.0;
+
 /// What all planes of a chunk share.
 #[derive(Clone, Copy)]
 pub(crate) struct Chooser<'a> {
@@ -67,7 +71,7 @@ impl Chooser<'_> {
     fn last_that_fits<E: Word>(&self, values: &[E], sample: Vec<E>, integers: &mut [E]) -> Mapped {
         let maps = self.detect(&sample);
         let fits = |map: &&Map| map.misses(&sample, 0) <= sample.len() / MISSES_ONE_IN;
-        let map = *maps.iter().rfind(fits).unwrap_or(&maps[0]);
+        let map = *maps[1..].iter().rfind(fits).unwrap_or(&maps[0]);
         let plane = Plane::mapped(map, values, None, false, self.element.size(), integers);
         Mapped::unjudged(plane, if E::BITS == 16 { [0, 1] } else { range(integers) })
     }
@@ -90,8 +94,12 @@ impl Chooser<'_> {
         let judge = |plane: Plane, integers: &[E]| {
             Mapped::judged(plane, integers, self.grid, self.role, size)
         };
-        let (maps, bits_per_cycle) = (self.detect(&sample), 8.0 * self.settings.price());
+        let maps = self.detect(&sample);
         let mut best = judge(apply(maps[0], integers), integers);
+        let bits_per_cycle = self
+            .settings
+            .bits_per_cycle(best.bits, values.len())
+            .min(MOST_MAP_PRICE * self.settings.price());
         let mut consider = |best: &mut Mapped, plane: Plane, trial: &[E]| {
             let mapped = judge(plane, trial);
             if mapped.cost(bits_per_cycle) < best.cost(bits_per_cycle) {

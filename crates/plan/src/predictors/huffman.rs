@@ -116,7 +116,8 @@ impl Scratch {
     }
 }
 
-/// Whether the integers are too noisy for the contexts of rANS to gain much.
+/// Whether the integers are too noisy for the contexts of rANS to gain much. So are the codes of
+/// repeats, whose runs the sparse form takes.
 pub(super) fn is_noise<W: Word>(integers: &Integers) -> bool {
     let values: &[W] = bytemuck::cast_slice(integers.bytes);
     let (count, pairs) = (integers.count(), scattered(values.len() - 1, PAIRS));
@@ -124,7 +125,7 @@ pub(super) fn is_noise<W: Word>(integers: &Integers) -> bool {
     let has_runs = pairs.filter(|&at| values[at] == values[at + 1]).count() * RUNS_ONE_IN > PAIRS;
     let is_signal = integers.row_width() == 1 || count / integers.row_width() < FEWEST_ROWS;
     let is_rough = is_signal || integers.predicted_bits < UNPREDICTABLE_BITS || bits > WIDE_BITS;
-    integers.role != Role::Codes && !has_runs && is_rough && bits > LEAST_NOISE_BITS
+    integers.role == Role::Codes || !has_runs && is_rough && bits > LEAST_NOISE_BITS
 }
 
 /// A lane for each row if those are long enough, and else the strips that balance their poor

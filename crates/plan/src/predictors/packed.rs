@@ -11,13 +11,17 @@ const CYCLES: f64 = 0.4;
 
 /// The values that share a width, and the groups of them that a rule is judged on.
 const GROUP: usize = 16;
-const GROUPS: SampleSize = SampleSize { one_in: 32, least: 6, most: 64 };
+const GROUPS: SampleSize = SampleSize { one_in: 32, least: 4, most: 64 };
 
 /// A value beyond the start of a count costs its group the full width, so the start lies one part
 /// in so many of the sample's range outside it.
 const SLACK_ONE_IN_LOG2: u32 = 4;
 /// A sample may still miss such values, so a count must save so many bits for each of its groups.
 const COUNT_MARGIN: f64 = 0.4;
+/// A running sum takes twice as long to decode as the other rules, and must save so many.
+const SUM_MARGIN: f64 = 0.3;
+/// In shorter rows, each load from above waits for the store that made it.
+const SHORTEST_ROW_BYTES: usize = 64;
 
 /// Appends the integers, and returns the cycles that decoding a record should take.
 pub(crate) fn encode<W: Word>(integers: &Integers, scratch: &mut Buffer, out: &mut Vec<u8>) -> f64 {
@@ -69,19 +73,21 @@ fn choose<W: Word>(values: &[W], width: usize) -> Rule {
             bits[4] += width_of(|i| here[i].minus(base));
             bits[5] += width_of(|i| top.minus(here[i].fold()));
         }
-        let margin = (starts.len() as f64 * COUNT_MARGIN) as u32;
+        let [count, sum] =
+            [COUNT_MARGIN, SUM_MARGIN].map(|margin| (starts.len() as f64 * margin) as u32);
         let [zero, left, up, gradient] =
             [Delta::Zero, Delta::Left, Delta::Up, Delta::Gradient].map(Rule::Delta);
         let rules = [
             (zero, 0),
-            (left, 0),
+            (left, sum),
             (up, 0),
-            (gradient, 0),
-            (Rule::Base(base.to_u64()), margin),
-            (Rule::Top(top.to_u64()), margin),
+            (gradient, sum),
+            (Rule::Base(base.to_u64()), count),
+            (Rule::Top(top.to_u64()), count),
         ];
+        let has_rows = width * size_of::<W>() >= SHORTEST_ROW_BYTES;
         let allowed =
-            rules.into_iter().zip(bits).filter(|((rule, _), _)| width > 1 || !rule.looks_up());
+            rules.into_iter().zip(bits).filter(|((rule, _), _)| has_rows || !rule.looks_up());
         allowed.min_by_key(|((_, margin), bits)| bits + margin).map_or(left, |((rule, _), _)| rule)
     })
 }

@@ -1,4 +1,4 @@
-from typing import IO, Unpack, final
+from typing import IO, Any, Unpack, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,10 @@ def encode(
     options: Options,
     file: IO[bytes] | None,
 ) -> bytes: ...
+def compress_numbers(array: NDArray[Any], options: Options) -> bytes | None: ...
+def decompress_numbers(
+    data: Buffer, threads: int | None, max_bytes: float | None
+) -> NDArray[Any] | None: ...
 
 @final
 class Section:

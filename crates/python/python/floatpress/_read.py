@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from functools import partial
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -19,6 +19,9 @@ from ._npy import MAX_HEADER_BYTES, Header, bytes_of, extension_type
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
+
+# Parsing a header takes longer than decoding a small chunk.
+_parse_header = lru_cache(maxsize=64)(Header.at_end_of)
 
 
 class _Sections:
@@ -78,7 +81,7 @@ class _Sections:
     def header(self, number: int) -> Header:
         """The type and shape of an array. A .npy header stored before it knows the type best."""
         section = self.all[number]
-        header = Header.at_end_of(section.npy_header)
+        header = _parse_header(section.npy_header)
         before = self.all[number - 1]
         if number > 0 and before.plain_bytes and 0 < math.prod(before.shape) <= MAX_HEADER_BYTES:
             text = np.empty(before.shape, np.uint8)
@@ -244,6 +247,10 @@ def decompress(
         threads: The number of threads, by default one for each core.
         max_bytes: A larger array raises `LimitError` before any memory is set aside for it.
     """
+    if out is None and section is None:
+        numbers = _native.decompress_numbers(data, threads, max_bytes)
+        if numbers is not None:
+            return numbers
     view = memoryview(data)
     packed = np.frombuffer(view if view.c_contiguous else view.tobytes(), np.uint8)
     sections = _Sections(packed.data, threads)

@@ -27,7 +27,8 @@ def compress(array: ArrayLike, **options: Unpack[Options]) -> bytes:
 
 def compress_with(array: ArrayLike, options: _native.Options) -> bytes:
     """As `compress`, with options that are checked already."""
-    return _encode(_contiguous(array), options, None)
+    packed = _native.compress_numbers(array, options) if type(array) is np.ndarray else None
+    return packed or _encode(_contiguous(array), options, None)
 
 
 def save(file: File, array: ArrayLike, **options: Unpack[Options]) -> None:

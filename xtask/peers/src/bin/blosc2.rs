@@ -5,7 +5,6 @@ use xtask_peers::{Request, round_trip};
 
 fn main() {
     let request = Request::read();
-    let data = &request.data;
     let codec = match request.peer.as_str() {
         "blosc2-lz4" => sys::BLOSC_LZ4,
         "blosc2-zstd" => sys::BLOSC_ZSTD,
@@ -28,8 +27,9 @@ fn main() {
         let encoder = sys::blosc2_create_cctx(encoding);
         let decoder = sys::blosc2_create_dctx(decoding);
         round_trip(
-            data,
-            |out| {
+            &request.data,
+            &request.lengths,
+            |data, out| {
                 let (from, to) = (data.as_ptr().cast(), out.as_mut_ptr().cast());
                 let size = sys::blosc2_compress_ctx(encoder, from, length(data), to, length(out));
                 usize::try_from(size).expect("Blosc2 failed")

@@ -132,8 +132,8 @@ fn report(
             [format!("published: {name}")].into_iter().chain(figures.map(|bits| cell(bits, 2))),
         );
     }
-    bench.table(&bytes);
-    bench.table(&bits);
+    bench.headline(&bytes);
+    bench.headline(&bits);
     if is_all {
         bench.table(&ratios);
     }

@@ -52,7 +52,8 @@ pub fn bzip3(data: &[u8]) {
         let (mut encoding, mut decoding) = (vec![1; BLOCK + BLOCK / 8], vec![1; BLOCK + BLOCK / 8]);
         round_trip(
             data,
-            |out| {
+            &[data.len()],
+            |data, out| {
                 let mut end = FILE_HEADER;
                 for block in data.chunks(BLOCK) {
                     encoding[..block.len()].copy_from_slice(block);

@@ -10,11 +10,12 @@ use xtask_peers::{Request, best_seconds, round_trip};
 
 fn main() {
     let request = Request::read();
-    let data = &request.data[..];
+    let (data, lengths) = (&request.data[..], &request.lengths);
     match request.peer.as_str() {
         "lz4" => round_trip(
             data,
-            |out| lz4::block::compress_to_buffer(data, None, false, out).unwrap(),
+            lengths,
+            |data, out| lz4::block::compress_to_buffer(data, None, false, out).unwrap(),
             |packed, out| {
                 lz4::block::decompress_to_buffer(packed, Some(out.len() as i32), out).unwrap();
             },
@@ -24,24 +25,25 @@ fn main() {
             let mut decoder = zstd::bulk::Decompressor::new().unwrap();
             round_trip(
                 data,
-                |out| encoder.compress_to_buffer(data, out).unwrap(),
+                lengths,
+                |data, out| encoder.compress_to_buffer(data, out).unwrap(),
                 |packed, out| {
                     decoder.decompress_to_buffer(packed, out).unwrap();
                 },
             );
         }
         "pco" => match request.element.as_str() {
-            "u8" => pco::<u8>(data),
-            "u16" | "bf16" => pco::<u16>(data),
-            "u32" => pco::<u32>(data),
-            "u64" => pco::<u64>(data),
-            "i8" => pco::<i8>(data),
-            "i16" => pco::<i16>(data),
-            "i32" => pco::<i32>(data),
-            "i64" => pco::<i64>(data),
-            "f16" => pco::<half::f16>(data),
-            "f32" => pco::<f32>(data),
-            "f64" => pco::<f64>(data),
+            "u8" => pco::<u8>(&request),
+            "u16" | "bf16" => pco::<u16>(&request),
+            "u32" => pco::<u32>(&request),
+            "u64" => pco::<u64>(&request),
+            "i8" => pco::<i8>(&request),
+            "i16" => pco::<i16>(&request),
+            "i32" => pco::<i32>(&request),
+            "i64" => pco::<i64>(&request),
+            "f16" => pco::<half::f16>(&request),
+            "f32" => pco::<f32>(&request),
+            "f64" => pco::<f64>(&request),
             other => panic!("unknown type {other}"),
         },
         "ltu-histogram" => {
@@ -61,12 +63,17 @@ fn main() {
     }
 }
 
-fn pco<T: pco::data_types::Number + bytemuck::Pod>(data: &[u8]) {
-    let values: Vec<T> = bytemuck::pod_collect_to_vec(data);
+fn pco<T: pco::data_types::Number + bytemuck::Pod>(request: &Request) {
     let config = pco::ChunkConfig::default().with_enable_8_bit(true);
     round_trip(
-        data,
-        |out| out.len() - simple_compress_into(&values, &config, out).unwrap().len(),
+        &request.data,
+        &request.lengths,
+        |data, out| {
+            out.len()
+                - simple_compress_into::<T, _>(bytemuck::cast_slice(data), &config, out)
+                    .unwrap()
+                    .len()
+        },
         |packed, out| {
             simple_decompress_into::<T>(packed, bytemuck::cast_slice_mut(out)).unwrap();
         },
