@@ -70,6 +70,9 @@ pub struct Raw {
     pub(crate) fields: Vec<formats::Field>,
     /// The bits of the elements that its file declares to mean "missing".
     pub(crate) fills: Vec<u64>,
+    /// As in [`formats::Array`].
+    pub(crate) is_exact: bool,
+    pub(crate) pad_bits: u8,
 }
 
 impl Raw {
@@ -80,6 +83,8 @@ impl Raw {
             has_shape: false,
             fields: Vec::new(),
             fills: Vec::new(),
+            is_exact: false,
+            pad_bits: 0,
         }
     }
 
@@ -139,6 +144,9 @@ impl From<&formats::Array> for Raw {
             .type_name(array.type_name.as_deref().unwrap_or_default());
         (raw.section.packed_24, raw.fields) = (array.packed_24, array.fields.clone());
         raw.fills.clone_from(&array.fills);
+        // Integers that are all padding hold nothing to lose.
+        raw.is_exact = array.exact || usize::from(array.pad_bits) >= 8 * array.element.size();
+        raw.pad_bits = array.pad_bits;
         raw
     }
 }

@@ -36,14 +36,6 @@ pub struct Loss {
     pub(crate) is_stable: bool,
 }
 
-impl PartialEq for Loss {
-    fn eq(&self, other: &Self) -> bool {
-        self.to_record() == other.to_record()
-    }
-}
-
-impl Eq for Loss {}
-
 impl fmt::Debug for Loss {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "Loss({self})")

@@ -3,8 +3,10 @@
 use std::collections::HashSet;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
-use crate::source::{Fault, ReadSeek, Source};
-use crate::{Format, one_line};
+use crate::audit::Audit;
+use crate::known;
+use crate::layout::one_line;
+use crate::source::{ReadSeek, Source};
 
 /// Which checksums inside a file were right before its arrays changed: the CRC-32s of an .npz, and
 /// `DATASUM` and `CHECKSUM` in FITS, also inside a tar archive.
@@ -20,7 +22,7 @@ pub struct Checksums {
 impl Checksums {
     /// Compares each checksum in `file` with the data that it covers.
     pub fn verify(file: &mut (impl Read + Seek)) -> io::Result<Self> {
-        let audit = Audit::of(file, None)?;
+        let audit = audit(file, None)?;
         let notice = audit.first_wrong.map(|name| {
             format!("a checksum that was wrong already is left wrong; the first is the {name}")
         });
@@ -34,7 +36,7 @@ impl Checksums {
 
     /// Makes those that were right fit `file`, which is the same file with changed arrays.
     pub fn update(&self, file: &mut (impl Read + Write + Seek)) -> io::Result<()> {
-        for (offset, bytes) in Audit::of(file, Some(&self.wrong))?.patches {
+        for (offset, bytes) in audit(file, Some(&self.wrong))?.patches {
             file.seek(SeekFrom::Start(offset))?;
             file.write_all(&bytes)?;
         }
@@ -45,7 +47,7 @@ impl Checksums {
 /// Whether a file that starts with these bytes may hold checksums of its arrays. 16 bytes are
 /// enough, or 512 for a tar archive. [`Layout::has_checksums`](crate::Layout) is more exact.
 pub fn has_checksums(start: &[u8]) -> bool {
-    Format::of(start).is_some_and(|format| format.audit.is_some())
+    known::format_of(start).is_some_and(|format| format.audit.is_some())
 }
 
 /// Makes every checksum inside a file right, whether or not it ever was; [`Checksums`] tells the
@@ -57,42 +59,8 @@ pub fn repair_checksums(file: &mut (impl Read + Write + Seek)) -> io::Result<()>
     Checksums::default().update(file)
 }
 
-/// A walk over the checksums of a file.
-#[derive(Default)]
-pub(crate) struct Audit<'a> {
-    /// The places of the checksums to leave as they are. `None` leaves all.
-    spared: Option<&'a HashSet<u64>>,
-    wrong: HashSet<u64>,
-    first_wrong: Option<String>,
-    /// Bytes to write over those at an offset.
-    patches: Vec<(u64, Vec<u8>)>,
-}
-
-impl<'a> Audit<'a> {
-    fn of(file: &mut dyn ReadSeek, spared: Option<&'a HashSet<u64>>) -> io::Result<Self> {
-        let (length, mut audit) =
-            (file.seek(SeekFrom::End(0))?, Self { spared, ..Self::default() });
-        audit.walk(&mut Source::new(file, length, length))?;
-        Ok(audit)
-    }
-
-    /// Goes as far as the file can be parsed, which is as far as a scan finds arrays.
-    pub fn walk(&mut self, source: &mut Source) -> io::Result<()> {
-        let audit = Format::of(&source.signature()?).and_then(|format| format.audit);
-        match audit.map(|audit| audit(source, self)) {
-            Some(Err(Fault::Io(error))) => Err(error),
-            _ => Ok(()),
-        }
-    }
-
-    /// Notes that the checksum at `offset` does not fit its data, and would if it were `right`.
-    /// Returns whether it is replaced.
-    pub fn misfit(&mut self, source: &Source, offset: u64, name: &str, right: &[u8]) -> bool {
-        let place = source.place_of(offset);
-        let is_replaced = self.spared.is_some_and(|spared| !spared.contains(&place));
-        self.patches.extend(is_replaced.then(|| (place, right.into())));
-        self.wrong.insert(place);
-        self.first_wrong.get_or_insert_with(|| name.into());
-        is_replaced
-    }
+fn audit<'a>(file: &mut dyn ReadSeek, spared: Option<&'a HashSet<u64>>) -> io::Result<Audit<'a>> {
+    let (length, mut audit) = (file.seek(SeekFrom::End(0))?, Audit { spared, ..Audit::default() });
+    known::audit(&mut Source::new(file, length, length), &mut audit)?;
+    Ok(audit)
 }

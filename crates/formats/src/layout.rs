@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use floatpress_container::{MAX_AXES, MAX_NAME_BYTES};
 
-use crate::{ElementType, one_line};
+use crate::ElementType;
 
 /// The arrays of a file. Bytes outside them are plain bytes.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -216,4 +216,10 @@ impl Layout {
             }
         }
     }
+}
+
+/// Text that quotes a file must not break the line or steer a terminal.
+pub(crate) fn one_line(text: &str) -> String {
+    const MOST_CHARACTERS: usize = 200;
+    text.chars().filter(|c| !c.is_control()).take(MOST_CHARACTERS).collect()
 }

@@ -1,10 +1,13 @@
 #![doc = include_str!("../README.md")]
 
+mod audit;
 mod checksums;
 mod dds;
 mod fits;
+mod format;
 #[doc(hidden)]
 pub mod headers;
+mod known;
 mod layout;
 mod netcdf;
 mod nifti;
@@ -23,68 +26,20 @@ mod zip;
 
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
-use checksums::Audit;
+use audit::Audit;
 pub use checksums::{Checksums, has_checksums, repair_checksums};
 pub use floatpress_container::ElementType;
+use format::Format;
 pub use layout::{Array, Field, Layout, Member};
 pub use npy::npy_header;
 #[cfg(feature = "exr")]
 pub use openexr::decode::read_exr;
 pub use sbm::sbm_header;
 pub use seg2::{seg2_file_strings, seg2_trace_strings};
-use source::{Fault, Source};
+use source::Source;
 
 /// How much of a pipe to give to [`scan_prefix`].
 pub const PREFIX_BYTES: usize = 4 << 20;
-
-/// A file format.
-struct Format {
-    name: &'static str,
-    /// Whether a file that starts with these bytes is of this format.
-    recognise: fn(&[u8]) -> bool,
-    /// Adds arrays in any order; those added before a fault are kept. It clears the layout's
-    /// format if the file turns out to be of another.
-    parse: fn(&mut Source, &mut Layout) -> Result<(), Fault>,
-    /// Reports each checksum that does not fit its data, if the format has any.
-    audit: Option<Auditor>,
-}
-
-type Auditor = fn(&mut Source, &mut Audit) -> Result<(), Fault>;
-
-/// Tar comes first, since its members may have any name, and SEG-Y, which has no signature, last.
-const FORMATS: &[Format] = &[
-    tar::FORMAT,
-    npy::FORMAT,
-    npz::FORMAT,
-    wav::FORMAT,
-    fits::FORMAT,
-    sbm::FORMAT,
-    dds::FORMAT,
-    safetensors::FORMAT,
-    netcdf::FORMAT,
-    openexr::FORMAT,
-    nifti::FORMAT,
-    seg2::FORMAT,
-    segy::FORMAT,
-];
-
-impl Format {
-    fn of(start: &[u8]) -> Option<&'static Self> {
-        FORMATS.iter().find(|format| (format.recognise)(start))
-    }
-
-    /// The arrays of a file of this format.
-    fn read(&self, source: &mut Source) -> io::Result<Layout> {
-        let mut layout = Layout { format: Some(self.name), ..Layout::default() };
-        match (self.parse)(source, &mut layout) {
-            Ok(()) => {}
-            Err(Fault::Io(error)) => return Err(error),
-            Err(Fault::Unreadable(why)) => layout.note(&why),
-        }
-        layout.settle(source.length());
-        Ok(layout)
-    }
-}
 
 /// Finds the arrays of a file, reading only its headers, and rewinds it. Only I/O can fail.
 pub fn scan(file: &mut (impl Read + Seek)) -> io::Result<Layout> {
@@ -112,13 +67,8 @@ fn scan_memory(bytes: &[u8], length: u64) -> Layout {
 }
 
 fn scan_source(source: &mut Source) -> io::Result<Layout> {
-    let signature = source.signature()?;
-    let found = Format::of(&signature).map(|format| format.read(source)).transpose()?;
-    Ok(found.filter(|layout| layout.format.is_some()).unwrap_or_else(|| opaque::layout(&signature)))
-}
-
-/// Text that quotes a file must not break the line or steer a terminal.
-fn one_line(text: &str) -> String {
-    const MOST_CHARACTERS: usize = 200;
-    text.chars().filter(|c| !c.is_control()).take(MOST_CHARACTERS).collect()
+    match known::read(source)? {
+        Some(layout) => Ok(layout),
+        None => Ok(opaque::layout(&source.signature()?)),
+    }
 }

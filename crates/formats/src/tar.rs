@@ -1,12 +1,11 @@
 //! Tar archives (V7, ustar, GNU and pax), whose members are looked into as files of their own.
 
+use std::io;
 use std::ops::Range;
 
+use crate::layout::one_line;
 use crate::source::{Fault, Source, integer};
-use crate::{Array, Audit, Format, Layout};
-
-pub(crate) const FORMAT: Format =
-    Format { name: "tar", recognise: is_header, parse, audit: Some(audit) };
+use crate::{Array, Layout};
 
 const BLOCK_BYTES: u64 = 512;
 const NAME: Range<usize> = 0..100;
@@ -87,7 +86,12 @@ impl Entry {
     }
 }
 
-fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
+/// `read` finds the arrays of a member.
+pub(crate) fn parse(
+    source: &mut Source,
+    layout: &mut Layout,
+    read: fn(&mut Source) -> io::Result<Option<Layout>>,
+) -> Result<(), Fault> {
     let mut at = 0;
     loop {
         // A member of a pipe that lies partly out of reach is better seen from its own start.
@@ -102,9 +106,9 @@ fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
             }
         };
         if let Some(mut content) = entry.content(source)
-            && let Some(format) = Format::of(&content.signature()?)
+            && let Some(found) = read(&mut content)?
         {
-            adopt(layout, &entry, format.read(&mut content)?);
+            adopt(layout, &entry, found);
         }
         if entry.offset.saturating_add(entry.size) > source.length() {
             return Err(format!("'{}' is cut short", entry.name).into());
@@ -123,7 +127,7 @@ fn adopt(layout: &mut Layout, entry: &Entry, found: Layout) {
     layout.has_checksums |= found.has_checksums && !found.arrays.is_empty();
     // An archive may hold any number of ZIP files that were never meant to have arrays.
     if let Some(notice) = found.notice.filter(|_| found.format != Some("zip")) {
-        layout.notice.get_or_insert_with(|| format!("'{}': {notice}", crate::one_line(path)));
+        layout.notice.get_or_insert_with(|| format!("'{}': {notice}", one_line(path)));
     }
     for mut array in found.arrays {
         array.offset += entry.offset;
@@ -134,17 +138,21 @@ fn adopt(layout: &mut Layout, entry: &Entry, found: Layout) {
     }
 }
 
-fn audit(source: &mut Source, audit: &mut Audit) -> Result<(), Fault> {
+/// Visits the members that [`parse`] looks into.
+pub(crate) fn for_each_file(
+    source: &mut Source,
+    mut visit: impl FnMut(&mut Source) -> io::Result<()>,
+) -> Result<(), Fault> {
     let mut at = 0;
     while let Some(entry) = Entry::read(source, at)? {
-        entry.content(source).map_or(Ok(()), |mut content| audit.walk(&mut content))?;
+        entry.content(source).map_or(Ok(()), |mut content| visit(&mut content))?;
         at = entry.end();
     }
     Ok(())
 }
 
 /// The oldest archives have no magic number, but every header has a checksum.
-fn is_header(start: &[u8]) -> bool {
+pub(crate) fn is_header(start: &[u8]) -> bool {
     let Some(header) = start.get(..BLOCK_BYTES as usize) else { return false };
     let spaces = [b' '; CHECKSUM.end - CHECKSUM.start];
     let bytes = || header[..CHECKSUM.start].iter().chain(&spaces).chain(&header[CHECKSUM.end..]);

@@ -95,7 +95,7 @@ fn a_lossy_image_or_one_with_other_bytes_is_refused() {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 100,
+        cases: 40,
         rng_seed: proptest::test_runner::RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()

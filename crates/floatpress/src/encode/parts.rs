@@ -27,6 +27,7 @@ pub(crate) struct Part {
     pub is_inline_if_text: bool,
     /// Whether no loss may change it, since its numbers are no measurements.
     is_exact: bool,
+    pub pad_bits: u8,
     /// Whether the stream is scanned again from its end on.
     pub scan_follows: bool,
 }
@@ -42,6 +43,7 @@ impl Part {
             is_inline: false,
             is_inline_if_text: false,
             is_exact: false,
+            pad_bits: 0,
             scan_follows: false,
         }
     }
@@ -127,7 +129,7 @@ impl<'a> Parts<'a> {
             // Members that make one array of numbers are parted only to keep a loss off some.
             let is_whole = array.type_name.is_none() && self.options.loss.is_none();
             if array.members.is_empty() || is_whole {
-                self.add_found(array)?;
+                self.add_array(array.into())?;
             } else if !self.add_group(&array.members)? {
                 self.list.truncate(before);
                 let cause = "the arrays that take turns in it are too many or too wide";
@@ -146,18 +148,12 @@ impl<'a> Parts<'a> {
         Ok(notice)
     }
 
-    fn add_found(&mut self, array: &formats::Array) -> Result<&mut Part> {
-        self.add_array(array.into())?;
-        let part = self.list.last_mut().expect("it was just added");
-        part.is_exact = array.exact || array.pad_bits > 0;
-        Ok(part)
-    }
-
     /// Adds arrays that take turns, and says whether a group can hold them.
     fn add_group(&mut self, members: &[formats::Member]) -> Result<bool> {
         let first = self.list.len();
         for (following, member) in (0..members.len() as u64).rev().zip(members) {
-            let section = &mut self.add_found(&member.array)?.section;
+            self.add_array((&member.array).into())?;
+            let section = &mut self.list.last_mut().expect("it was just added").section;
             let whole = [section.shape[0], section.shape.get(1).copied().unwrap_or(1)];
             let tile = [member.rows.min(whole[0]), member.columns.min(whole[1])];
             section.interleave = Some(Interleave::new(following, tile, member.planar));
@@ -168,7 +164,8 @@ impl<'a> Parts<'a> {
             && tiling::align(sections, self.options.chunk_shape.as_deref()))
     }
 
-    fn add_array(&mut self, Raw { mut section, mut fields, fills, .. }: Raw) -> Result<()> {
+    fn add_array(&mut self, raw: Raw) -> Result<()> {
+        let Raw { mut section, mut fields, fills, is_exact, pad_bits, .. } = raw;
         let last_axis = section.shape.last().copied().unwrap_or(1);
         let bytes = |field: &Field| field.count.saturating_mul(field.element.size() as u64);
         let width = fields.iter().map(bytes).fold(0, u64::saturating_add);
@@ -183,7 +180,7 @@ impl<'a> Parts<'a> {
         let slabs = slabs(&section, section.item_axis && item_fits);
         section.chunk_shape = match &self.options.chunk_shape {
             Some(tile) if tile.len() <= section.shape.len() => tiles(&section, tile),
-            _ if self.wants_thick_chunks(&section) => {
+            _ if !is_exact && self.wants_thick_chunks(&section) => {
                 thick_tiles(&section, slabs, self.options.settings())
             }
             _ => slabs,
@@ -191,7 +188,7 @@ impl<'a> Parts<'a> {
         section.validate()?;
         let fills =
             fills.iter().map(|bits| Fill::of(section.element, &bits.to_le_bytes())).collect();
-        self.list.push(Part { fills, ..Part::new(section, fields) });
+        self.list.push(Part { fills, is_exact, pad_bits, ..Part::new(section, fields) });
         Ok(())
     }
 

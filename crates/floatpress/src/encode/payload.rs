@@ -31,7 +31,15 @@ impl PayloadEncoder {
         let (settings, mut report) = (&options.settings(), None);
         if let Some(loss) = part.loss {
             let (Loss { mode, is_stable, .. }, Part { fills, bounding_box, .. }) = (loss, part);
-            let request = Request { mode, fills, is_stable, section, region, bounding_box };
+            let request = Request {
+                mode,
+                fills,
+                is_stable,
+                pad_bits: part.pad_bits,
+                section,
+                region,
+                bounding_box,
+            };
             report = Some(self.planner.encode_lossy(chunk, request, settings, out)?);
         } else if part.fields.is_empty() {
             self.planner.encode(chunk, settings, out)?;

@@ -77,3 +77,11 @@ impl Loss {
         record
     }
 }
+
+impl PartialEq for Loss {
+    fn eq(&self, other: &Self) -> bool {
+        self.to_record() == other.to_record()
+    }
+}
+
+impl Eq for Loss {}

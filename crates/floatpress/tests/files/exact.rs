@@ -69,6 +69,17 @@ proptest! {
     }
 
     #[test]
+    fn padded_samples_still_take_a_loss(bits in 10..16u8) {
+        let mut file = fixtures::wav(b"RIFF", 1, false, 40, 2);
+        let (samples, pad) = (file.len() - 812..file.len() - 12, 16 - bits);
+        file[34] = bits;
+        let numbers = noise(400).into_iter().flat_map(|it| (i16::from(it as i8) << pad).to_le_bytes());
+        file.splice(samples, numbers);
+        let loss = format!("abs:{}", 8 << pad);
+        prop_assert!(after(&loss, &file).0 != file);
+    }
+
+    #[test]
     fn the_parameters_of_random_groups_stay_and_their_checksums_fit(
         loss in select(vec!["abs:3", "rel:0.1", "map:f16", "map:fixed:4", "lambda:9"]),
         (parameters, values, groups) in (1..6usize, 1..30usize, 2..40usize),

@@ -6,11 +6,11 @@
 use super::kept::{Kept, Scrutiny};
 use super::quantizer::Quantizer;
 use super::report::BlockBits;
-use super::request::Fill;
+use super::request::Request;
 use super::subbands::{analyze, round_steps};
 use super::tolerance::Tolerance;
 use super::trial::{Scratch, Trial};
-use super::{long_integers, sample};
+use super::{multiples, sample};
 use crate::nested::Inner;
 use floatpress_codec::lossy::subbands::{
     Axis, MOST_VALUES, Subbands, for_each_row, step_code, step_of,
@@ -46,7 +46,7 @@ pub(super) fn encode(
     inner: &mut Inner,
     scratch: &mut Scratch,
     chunk: Chunk,
-    fills: &[Fill],
+    Request { fills, pad_bits, .. }: Request,
     lambda: f64,
     distortion: Metric,
 ) -> Result<Option<Trial>> {
@@ -61,8 +61,8 @@ pub(super) fn encode(
     }
     let scrutiny = Scrutiny { absolute: nominal / 2.0, relative: 0.0, takes_rare: true };
     let Some(kept) = &Kept::survey(chunk, fills, scrutiny) else { return Ok(None) };
-    if long_integers::occur(chunk, kept) {
-        return long_integers::round(inner, chunk, kept, nominal / 2.0).map(Some);
+    if multiples::are_needed(chunk, kept, pad_bits) {
+        return multiples::round(inner, chunk, kept, nominal / 2.0, pad_bits).map(Some);
     } else if chunk.spec.count() > MOST_VALUES {
         return Err(Error::usage("lambda needs chunks of at most 2^27 values"));
     }

@@ -10,8 +10,8 @@ mod choice;
 mod exceptions;
 mod gaps;
 mod kept;
-mod long_integers;
 mod maps;
+mod multiples;
 mod packets;
 mod quantizer;
 mod report;
@@ -81,19 +81,19 @@ fn numbers(
     mosaic: Option<&Mosaic>,
     request: Request,
 ) -> Result<Option<Trial>> {
-    let Request { mode, fills, is_stable, .. } = request;
+    let Request { mode, fills, is_stable, pad_bits, .. } = request;
     let (bound, relative) = match mode {
         Mode::Map(map) => return maps::encode(inner, scratch, chunk, request, map).map(Some),
         Mode::Lambda(lambda, metric) => {
-            return allocate::encode(inner, scratch, chunk, fills, lambda, metric);
+            return allocate::encode(inner, scratch, chunk, request, lambda, metric);
         }
         Mode::Absolute(bound) | Mode::Rms(bound) => (bound, 0.0),
         Mode::Relative(bound) => (0.0, bound),
     };
     let scrutiny = Scrutiny { absolute: bound, relative, takes_rare: true };
     let Some(mut kept) = Kept::survey(chunk, fills, scrutiny) else { return Ok(None) };
-    if long_integers::occur(chunk, &kept) {
-        return long_integers::round(inner, chunk, &kept, bound).map(Some);
+    if multiples::are_needed(chunk, &kept, pad_bits) {
+        return multiples::round(inner, chunk, &kept, bound, pad_bits).map(Some);
     }
     let bound = bound * if is_complex(&request.section.type_name) { SHARE_OF_A_PART } else { 1.0 };
     // A bound on each error is one on their rms too, and rewrites cannot wear it down.

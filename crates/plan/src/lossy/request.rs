@@ -49,6 +49,8 @@ pub struct Request<'a> {
     pub fills: &'a [Fill],
     /// Whether the bound must still hold once the decoded chunk has been coded again.
     pub is_stable: bool,
+    /// How many of the lowest bits of each integer are no part of the number, and so stay.
+    pub pad_bits: u8,
     /// The chunk's section.
     pub section: &'a Section,
     /// The chunk's place in it.

@@ -29,7 +29,15 @@ fn damage_is_an_error_or_the_same_on_every_tier() {
         let values = if matches!(mode, Mode::Map(_)) { &smooth } else { &holed };
         let (chunk, mut payload) =
             (Chunk::array(bytemuck::cast_slice(values), F32, &[30, 30]), Vec::new());
-        let request = Request { mode, fills: &[], is_stable: false, section, region, bounding_box };
+        let request = Request {
+            mode,
+            fills: &[],
+            is_stable: false,
+            pad_bits: 0,
+            section,
+            region,
+            bounding_box,
+        };
         Planner::default()
             .encode_lossy(chunk, request, &Settings::new(DEFAULT), &mut payload)
             .unwrap();
