@@ -48,6 +48,7 @@ proptest! {
 
     #[test]
     fn rans_gives_the_values_back_and_one_code_on_every_tier(values in residuals()) {
+        through_rans::<u8>(&values);
         through_rans::<u16>(&values);
         through_rans::<u32>(&values);
         through_rans::<u64>(&values);
@@ -55,6 +56,7 @@ proptest! {
 
     #[test]
     fn packing_gives_the_values_back_whatever_follows(values in residuals(), after in vec(any::<u8>(), 0..40)) {
+        through_packing::<u8>(&values, &after);
         through_packing::<u16>(&values, &after);
         through_packing::<u32>(&values, &after);
         through_packing::<u64>(&values, &after);

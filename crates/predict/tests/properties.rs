@@ -81,6 +81,7 @@ proptest! {
     ) {
         let start = start.min(values.len());
         tier.scope(|| {
+            through_rows::<u8>(delta, width, &values, start);
             through_rows::<u16>(delta, width, &values, start);
             through_rows::<u32>(delta, width, &values, start);
             through_rows::<u64>(delta, width, &values, start);

@@ -9,9 +9,11 @@ use floatpress::wavelet::{Sample, runs, varint};
 
 /// Every such stage, at each width.
 pub const CODES: &[Stream] = &[
+    rans::<u8>("rans-u8"),
     rans::<u16>("rans-u16"),
     rans::<u32>("rans-u32"),
     rans::<u64>("rans-u64"),
+    packing::<u8>("packing-u8"),
     packing::<u16>("packing-u16"),
     packing::<u32>("packing-u32"),
     packing::<u64>("packing-u64"),

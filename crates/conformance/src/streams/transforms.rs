@@ -5,6 +5,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use floatpress::bwt::{Forward, Inverse};
 use floatpress::filter::{Filter, Kind, Sign};
 use floatpress::map::FloatMap;
+use floatpress::predict::array::Model;
 use floatpress::predict::repeats::{self, Finder};
 use floatpress::predict::rows::{self, Delta};
 use floatpress::texture::{self, Format, bc6h, bc7, colours, indices};
@@ -112,6 +113,7 @@ pub const TRANSFORMS: &[Stream] = &[
     ),
     Stream { name: "bwt-transform", unit: 1, encode: sort, decode: unsort },
     Stream { name: "repeats", unit: 4, encode: find_repeats, decode: expand_repeats },
+    Stream { name: "model", unit: 2 * WIDTH, encode: predict, decode: restore },
     Stream { name: "bc7", unit: 16, encode: split_bc7, decode: join_bc7 },
     Stream { name: "bc6h", unit: 16, encode: split_bc6h, decode: join_bc6h },
     Stream { name: "ibm", unit: 4, encode: ibm_to_ieee, decode: ibm_from_ieee },
@@ -160,15 +162,35 @@ fn expand_repeats(stream: &[u8], out: &mut [u8]) -> bool {
     repeats::expand(&values(codes), 4, new.len() / 4, out).is_ok()
 }
 
-/// The length of the plan in two bytes, the plan, then the planes.
+/// The length of `head` in two bytes, `head`, then `rest`.
+fn with_head(head: &[u8], rest: &[u8]) -> Vec<u8> {
+    [&(head.len() as u16).to_le_bytes()[..], head, rest].concat()
+}
+
+fn split_head(stream: &[u8]) -> (&[u8], &[u8]) {
+    stream[2..].split_at(values::<u16>(&stream[..2])[0].into())
+}
+
+fn predict(data: &[u8]) -> Vec<u8> {
+    let image = values::<i16>(data);
+    let model = Model::fit(&image, &[image.len() / WIDTH, WIDTH]).unwrap();
+    with_head(&model.to_bytes(), cast_slice(&model.residuals(&image).unwrap()))
+}
+
+fn restore(stream: &[u8], out: &mut [u8]) -> bool {
+    let (model, residuals) = split_head(stream);
+    let image = Model::<i16>::from_bytes(model).and_then(|model| model.restore(&values(residuals)));
+    image.map(|image| out.copy_from_slice(cast_slice(&image))).is_ok()
+}
+
 fn split_bc7(data: &[u8]) -> Vec<u8> {
     let mut planes = Vec::new();
-    let plan = bc7::split(data, bc7::Step::Subtract, &mut planes).unwrap().to_bytes();
-    [&(plan.len() as u16).to_le_bytes()[..], &plan, &planes].concat()
+    let plan = bc7::split(data, bc7::Step::Subtract, &mut planes).unwrap();
+    with_head(&plan.to_bytes(), &planes)
 }
 
 fn join_bc7(stream: &[u8], out: &mut [u8]) -> bool {
-    let (plan, mut rest) = stream[2..].split_at(values::<u16>(&stream[..2])[0].into());
+    let (plan, mut rest) = split_head(stream);
     let Ok(plan) = bc7::Plan::from_bytes(plan, out.len() / 16) else { return false };
     let shapes = plan.plane_shapes().into_iter();
     let planes: Vec<_> =
