@@ -1,0 +1,143 @@
+"""Fails if modules import each other in a circle, or if the format depends on the planner.
+
+    python3 .ci/circles.py [CRATE]...
+
+A module is a file, without its tests. It imports the module that defines a name which it uses,
+however that name was re-exported on the way. Re-exporting a name is not itself a use.
+"""
+
+import graphlib
+import json
+import re
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+CRATES = ("codec", "plan")
+FORMAT, PLANNER = "floatpress-codec", "floatpress-plan"
+
+Name = tuple[str, ...]
+
+PROSE = re.compile(
+    r"""//[^\n]*|/\*.*?\*/|\br(\#*)".*?"\1|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])'""", re.DOTALL
+)
+TEST = re.compile(r"#\[(?:cfg\(test\)|test)\]")
+USE = re.compile(r"(\bpub(?:\([^)]*\))?\s+)?\buse\s+([^;<]+);")
+VISIBILITY = re.compile(r"\bpub\([^)]*\)")
+CHILD = re.compile(r"\bmod\s+(\w+)\s*;")
+PATH = re.compile(r"(?<![\w.])(?<!::)\w+(?:::\w+)*")
+
+
+def without_tests(code: str) -> str:
+    while test := TEST.search(code):
+        depth = 0
+        for mark in re.compile(r"[{};]").finditer(code, test.end()):
+            depth += {"{": 1, "}": -1, ";": 0}[mark[0]]
+            if depth <= 0:
+                break
+        code = code[: test.start()] + code[mark.end() :]
+    return code
+
+
+def imported(tree: str) -> Iterator[tuple[str, Name]]:
+    """Each name that a `use` binds, with its path."""
+    prefixes: list[Name] = [()]
+    for text, mark in re.findall(r"([^{},]*)([{},]|$)", tree):
+        words = re.findall(r"\w+|\*", text)
+        if mark == "{":
+            prefixes.append((*prefixes[-1], *words))
+        elif words:
+            path = (*prefixes[-1], *(words[:-2] if "as" in words else words))
+            path = path[:-1] if path[-1] == "self" else path
+            yield words[-1] if "as" in words else path[-1], path
+        if mark == "}":
+            prefixes.pop()
+
+
+class Module:
+    def __init__(self, file: Path, parent: "Module | None" = None) -> None:
+        self.file, self.parent = file, parent
+        self.root: Module = parent.root if parent else self
+        code = without_tests(PROSE.sub(" ", file.read_text(encoding="utf-8")))
+        folder = file.parent if file.stem in ("lib", "mod") else file.with_suffix("")
+        self.children = {}
+        for name in CHILD.findall(code):
+            child = folder / f"{name}.rs"
+            self.children[name] = Module(
+                child if child.exists() else folder / name / "mod.rs", self
+            )
+        self.macros = set(re.findall(r"macro_rules!\s*(\w+)", code))
+        body = CHILD.sub(" ", VISIBILITY.sub(" ", USE.sub(" ", code)))
+        # A child's name alone is that of something else, such as a field.
+        modules = {(name,) for name in self.children}
+        self.used = {tuple(path.split("::")) for path in PATH.findall(body)} - modules
+        self.bound: dict[str, Name] = {}
+        for is_public, tree in USE.findall(code):
+            for name, path in imported(tree):
+                self.bound[name] = path
+                if not is_public or name == "*":
+                    self.used.add(path)
+
+    def family(self) -> Iterator["Module"]:
+        yield self
+        for child in self.children.values():
+            yield from child.family()
+
+    def find(self, path: Name) -> "Module | None":
+        """The module that defines `path`, if this crate does."""
+        first, rest = path[0], path[1:]
+        module = ({"crate": self.root, "self": self, "super": self.parent} | self.children).get(
+            first
+        )
+        if module:
+            return module.member(rest) if rest else module
+        origin = self.bound.get(first, path)
+        return None if origin[0] == first else self.find(origin + rest)
+
+    def member(self, path: Name) -> "Module | None":
+        if path[0] in ("super", *self.children, *self.bound):
+            return self.find(path)
+        # An exported macro is named at the root, wherever it is defined.
+        return next((module for module in self.family() if path[0] in module.macros), self)
+
+
+def circle(source: Path) -> list[str]:
+    """The files of one circle among the modules under `source`, each importing the next."""
+    imports = {
+        module: sorted(set(map(module.find, module.used)) - {module, None}, key=lambda it: it.file)
+        for module in Module(source / "lib.rs").family()
+    }
+    try:
+        graphlib.TopologicalSorter(imports).prepare()
+    except graphlib.CycleError as error:
+        return [module.file.relative_to(source).as_posix() for module in reversed(error.args[1])]
+    return []
+
+
+def dependencies(workspace: Path, name: str) -> set[str]:
+    """The workspace's packages that one needs, directly or not, for its code or its tests."""
+    command = ["cargo", "metadata", "--no-deps", "--format-version=1"]
+    packages = json.loads(subprocess.check_output(command, cwd=workspace))["packages"]
+    direct = {each["name"]: each["dependencies"] for each in packages}
+    found, waiting = set(), [each["name"] for each in direct[name]]
+    while waiting:
+        if (other := waiting.pop()) in direct.keys() - found:
+            found.add(other)
+            waiting += [each["name"] for each in direct[other] if each["kind"] != "dev"]
+    return found
+
+
+def faults(workspace: Path, crates: tuple[str, ...]) -> Iterator[str]:
+    for crate in crates:
+        if files := circle(workspace / "crates" / crate / "src"):
+            yield f"in {crate}, " + " imports ".join(files)
+    if PLANNER in dependencies(workspace, FORMAT):
+        yield f"{FORMAT} depends on {PLANNER}"
+
+
+if __name__ == "__main__":
+    checked = tuple(sys.argv[1:]) or CRATES
+    if found := list(faults(Path(__file__).resolve().parents[1], checked)):
+        sys.exit("\n".join(found))
+    print(f"The modules of {', '.join(checked)} import each other one way.")
