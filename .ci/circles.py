@@ -14,7 +14,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-CRATES = ("codec", "plan")
+CRATES = ("codec", "plan", "floatpress")
 FORMAT, PLANNER = "floatpress-codec", "floatpress-plan"
 
 Name = tuple[str, ...]
@@ -69,9 +69,7 @@ class Module:
             )
         self.macros = set(re.findall(r"macro_rules!\s*(\w+)", code))
         body = CHILD.sub(" ", VISIBILITY.sub(" ", USE.sub(" ", code)))
-        # A child's name alone is that of something else, such as a field.
-        modules = {(name,) for name in self.children}
-        self.used = {tuple(path.split("::")) for path in PATH.findall(body)} - modules
+        self.used = {tuple(path.split("::")) for path in PATH.findall(body)}
         self.bound: dict[str, Name] = {}
         for is_public, tree in USE.findall(code):
             for name, path in imported(tree):
@@ -85,15 +83,14 @@ class Module:
             yield from child.family()
 
     def find(self, path: Name) -> "Module | None":
-        """The module that defines `path`, if this crate does."""
+        """The module that defines the item at `path`, if this crate does. A module is no item."""
         first, rest = path[0], path[1:]
-        module = ({"crate": self.root, "self": self, "super": self.parent} | self.children).get(
-            first
-        )
-        if module:
-            return module.member(rest) if rest else module
-        origin = self.bound.get(first, path)
-        return None if origin[0] == first else self.find(origin + rest)
+        modules = {"crate": self.root, "self": self, "super": self.parent} | self.children
+        if rest and (module := modules.get(first)):
+            return module.member(rest)
+        origin = self.bound.get(first)
+        is_foreign = not origin or (origin[0] == first and first not in modules)
+        return None if is_foreign else self.find(origin + rest)
 
     def member(self, path: Name) -> "Module | None":
         if path[0] in ("super", *self.children, *self.bound):

@@ -8,7 +8,7 @@ LIB = "mod a; mod b; mod c; fn f(_: A) {} pub use a::A; pub use b::{B, inner::De
 # Each is a.rs, while b/mod.rs and b/inner.rs import it.
 CIRCLES = {
     "use": "use crate::b::B;",
-    "super": "use super::b;",
+    "super": "use super::b; fn f() { b::g() }",
     "tree": "use crate::{c::{self, C}, b::{inner::Deep}};",
     "glob": "use crate::b::*;",
     "path": "fn f() { crate::b::g() }",

@@ -38,7 +38,7 @@ pub struct Effort {
     pub(crate) predictors: Option<Predictors>,
     pub(crate) repeats: Option<Repeats>,
     pub(crate) subbands: Option<Subbands>,
-    pub(crate) lossy: lossy::Effort,
+    pub(crate) lossy: Lossy,
 }
 
 /// The count of matches that a small chunk must pass before repeats and LZ are tried on it.
@@ -117,6 +117,27 @@ pub(crate) struct Subbands {
     pub sample: SampleSize,
 }
 
+/// How the coding under a bound or an rms error is chosen.
+#[derive(Debug)]
+pub(crate) struct Lossy {
+    /// The effort for the whole steps, where that is not the level's own.
+    pub steps: Option<&'static Effort>,
+    pub wavelets: Option<Wavelets>,
+    pub rms: lossy::RmsSearch,
+}
+
+/// When wavelets are tried. They decode slower than whole steps.
+#[derive(Debug)]
+pub(crate) struct Wavelets {
+    pub packets: lossy::PacketEffort,
+    /// A coding is not run if its estimate is so many times the size of the other.
+    pub hopeless: f64,
+    /// They must leave at most this share of the size of whole steps.
+    pub most_share: f64,
+    /// Where steps are too fine for packets, subbands are tried up to so many bits for each value.
+    pub most_bits_for_subbands: usize,
+}
+
 impl Effort {
     /// Bit packing or lz4.
     pub const FAST: Self = Self {
@@ -140,11 +161,7 @@ impl Effort {
         predictors: None,
         repeats: None,
         subbands: None,
-        lossy: lossy::Effort {
-            steps: Some(&Self::FAST_STEPS),
-            wavelets: None,
-            ..Self::DEFAULT.lossy
-        },
+        lossy: Lossy { steps: Some(&Self::FAST_STEPS), wavelets: None, ..Self::DEFAULT.lossy },
         ..Self::DEFAULT
     };
 
@@ -205,9 +222,9 @@ impl Effort {
             worth_trying: 0.7,
             sample: SampleSize { one_in: 512, least: 48, most: 256 },
         }),
-        lossy: lossy::Effort {
+        lossy: Lossy {
             steps: None,
-            wavelets: Some(lossy::Wavelets {
+            wavelets: Some(Wavelets {
                 packets: lossy::PacketEffort {
                     analysis: lossy::Analysis {
                         trees: lossy::TreeSearch {
@@ -270,9 +287,9 @@ impl Effort {
             worth_trying: 1.6,
             sample: SampleSize::exactly(2048),
         }),
-        lossy: lossy::Effort {
+        lossy: Lossy {
             steps: None,
-            wavelets: Some(lossy::Wavelets {
+            wavelets: Some(Wavelets {
                 packets: lossy::PacketEffort {
                     analysis: lossy::Analysis {
                         trees: lossy::TreeSearch {

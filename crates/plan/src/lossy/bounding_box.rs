@@ -1,7 +1,7 @@
 //! The box that fixed point spans.
 
+use super::fill::Fill;
 use super::kept::Kept;
-use super::request::Fill;
 use floatpress_codec::lossy::doubles::{self, TILE};
 use floatpress_codec::{Chunk, ChunkSpec};
 use floatpress_container::{Region, Section};

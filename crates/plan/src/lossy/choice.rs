@@ -17,27 +17,6 @@ const FEWEST_FOR_WAVELETS: usize = 256;
 /// The step of subbands, as a share of that of values.
 const SUBBAND_STEP: f64 = 0.95;
 
-/// How the coding under a bound or an rms error is chosen.
-#[derive(Debug)]
-pub(crate) struct Effort {
-    /// The effort for the whole steps, where that is not the level's own.
-    pub steps: Option<&'static crate::Effort>,
-    pub wavelets: Option<Wavelets>,
-    pub rms: rms::Search,
-}
-
-/// When wavelets are tried. They decode slower than whole steps.
-#[derive(Debug)]
-pub(crate) struct Wavelets {
-    pub packets: packets::Effort,
-    /// A coding is not run if its estimate is so many times the size of the other.
-    pub hopeless: f64,
-    /// They must leave at most this share of the size of whole steps.
-    pub most_share: f64,
-    /// Where steps are too fine for packets, subbands are tried up to so many bits for each value.
-    pub most_bits_for_subbands: usize,
-}
-
 /// What the decoded values must meet.
 #[derive(Clone, Copy)]
 pub(super) struct Goal<'a> {

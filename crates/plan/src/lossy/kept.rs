@@ -1,6 +1,6 @@
 //! What a loss must leave as it is in one chunk, and the range of all else.
 
-use super::request::Fill;
+use super::fill::Fill;
 use floatpress_codec::Chunk;
 use floatpress_codec::lossy::doubles::{self, TILE};
 use floatpress_container::ElementType;

@@ -1,9 +1,10 @@
 //! What may be lost in one chunk.
 
 use super::bounding_box::BoundingBox;
+use super::fill::Fill;
 use floatpress_codec::Chunk;
-use floatpress_codec::lossy::{LossyMap, doubles};
-use floatpress_container::{ElementType, Region, Section};
+use floatpress_codec::lossy::LossyMap;
+use floatpress_container::{Region, Section};
 use floatpress_texture::Format;
 use floatpress_texture::rdo::Metric;
 
@@ -20,24 +21,6 @@ pub enum Mode {
     Map(LossyMap),
     /// Each block has the least D + λR, for this λ and this kind of D.
     Lambda(f64, Metric),
-}
-
-/// A value that comes back exactly.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Fill {
-    /// In an array of floats, the nearest element counts.
-    pub value: f64,
-    /// Whether no other value may become it.
-    pub is_avoided: bool,
-}
-
-impl Fill {
-    /// The element at the start of `bytes`, which no other value may become.
-    pub fn of(element: ElementType, bytes: &[u8]) -> Self {
-        let mut value = [0.0];
-        doubles::load(element, bytes, 0, &mut value);
-        Self { value: value[0], is_avoided: true }
-    }
 }
 
 /// A loss that applies to a section, and the place of one chunk in it.
