@@ -8,6 +8,10 @@ pub const HEADER: [u8; 5] = *b"\x89FPR\x01";
 pub const HEADER_BYTES: u64 = HEADER.len() as u64;
 const CHECKSUM_BYTES: u64 = 8;
 
+/// Both crates give the same XXH3, but only `twox-hash` finds AVX2 at run time. That halves its time
+/// on long bodies, and gains nothing worth having on shorter ones than this.
+const SHORTEST_LONG_BODY: usize = 1024;
+
 /// A body's buffer grows by this much at a time, so a false length costs no more memory than that.
 const READ_STEP: u64 = 4 << 20;
 
@@ -50,7 +54,12 @@ impl Head {
     }
 
     pub fn checksum(self, offset: u64, body: &[u8]) -> u64 {
-        twox_hash::XxHash3_64::oneshot_with_seed(offset << 2 | self.kind() as u64, body)
+        let seed = offset << 2 | self.kind() as u64;
+        if body.len() < SHORTEST_LONG_BODY {
+            xxhash_rust::xxh3::xxh3_64_with_seed(body, seed)
+        } else {
+            twox_hash::XxHash3_64::oneshot_with_seed(seed, body)
+        }
     }
 }
 
@@ -153,4 +162,14 @@ pub fn varint(source: &mut dyn Read) -> Result<u64, Error> {
         }
     }
     Err(damaged("a length is malformed"))
+}
+
+#[test]
+fn short_and_long_bodies_have_the_same_hash() {
+    let bytes: Vec<u8> = (0..3 * SHORTEST_LONG_BODY).map(|at| (at * at / 7) as u8).collect();
+    for body in (0..bytes.len()).map(|len| &bytes[..len]) {
+        let checksum = Head::new(Kind::Chunk, body).checksum(9, body);
+        assert_eq!(checksum, xxhash_rust::xxh3::xxh3_64_with_seed(body, 37));
+        assert_eq!(checksum, twox_hash::XxHash3_64::oneshot_with_seed(37, body));
+    }
 }
