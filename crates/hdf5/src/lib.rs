@@ -1,0 +1,15 @@
+#![doc = include_str!("../README.md")]
+// Finding the calling library needs `dladdr` and the unwinder that these systems have.
+#![cfg(all(unix, target_pointer_width = "64"))]
+
+mod coders;
+#[expect(unsafe_code, reason = "it calls HDF5")]
+mod dataset;
+#[expect(unsafe_code, reason = "it calls the dynamic linker and HDF5")]
+mod host;
+mod parameters;
+#[expect(unsafe_code, reason = "HDF5 calls it")]
+mod plugin;
+mod stored;
+#[cfg(test)]
+mod tests;

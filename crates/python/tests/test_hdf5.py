@@ -1,0 +1,248 @@
+"""The HDF5 filter through h5py."""
+
+import io
+import struct
+from pathlib import Path
+
+import h5py
+import hdf5plugin
+import numpy as np
+import pytest
+from samples import NUMBERS, assert_same, label, noise
+
+import floatpress
+from floatpress.hdf5 import FILTER_ID, Floatpress
+
+OTHER_TYPES = [
+    "?",
+    "<c8",
+    ">c16",
+    "S5",
+    "V7",
+    np.longdouble,
+    [("x", ">f4"), ("y", ">f4"), ("z", ">f4")],
+    [("t", "<i8"), ("v", "<f4", (2, 3)), ("name", "S3")],
+    h5py.enum_dtype({"no": 0, "yes": 1}, basetype="i2"),
+]
+
+
+@pytest.fixture
+def file():
+    """A file with no cache of chunks, so that every read and write goes through the filter."""
+    with h5py.File(io.BytesIO(), "w", rdcc_nbytes=0) as file:
+        yield file
+
+
+def stored(dataset):
+    """The first chunk, as the filter wrote it."""
+    skipped, packed = dataset.id.read_direct_chunk((0,) * dataset.ndim)
+    assert not skipped
+    return packed
+
+
+def parameters(dataset):
+    return dataset.id.get_create_plist().get_filter_by_id(FILTER_ID)[1]
+
+
+def check_exact(file, array, chunks):
+    """Writes half of the array, then grows the dataset and writes the rest."""
+    half, free = len(array) // 2, (None, *array.shape[1:])
+    dataset = file.create_dataset(
+        None, data=array[:half], chunks=chunks, maxshape=free, fletcher32=True, **Floatpress()
+    )
+    dataset.resize(len(array), axis=0)
+    dataset[half:] = array[half:]
+    assert stored(dataset).startswith(b"\x89FPR")
+    assert_same(dataset[...], array)
+
+
+@pytest.mark.parametrize("dtype", [*map(np.dtype, NUMBERS + OTHER_TYPES)], ids=label)
+def test_every_type_comes_back_with_edge_chunks_resizing_and_a_checksum(file, dtype):
+    check_exact(file, noise(dtype, (23, 17)), (5, 7))
+
+
+@pytest.mark.corpus
+@pytest.mark.parametrize("order", "<>")
+def test_the_corpus_comes_back(file, corpus, order):
+    for array in map(np.load, corpus):
+        check_exact(file, array.astype(array.dtype.newbyteorder(order)), True)
+
+
+@pytest.mark.parametrize("dtype", ["<f4", ">f8", ">i2", "u1", "<f2"])
+@pytest.mark.parametrize("level", ["fast", "default", "max"])
+def test_a_chunk_is_a_floatpress_file_of_its_type_and_shape(file, field, dtype, level):
+    array = field.astype(dtype).reshape(4, 50, 300)
+    dataset = file.create_dataset(
+        "a", data=array, chunks=(2, 40, 60), compression=Floatpress(level)
+    )
+    assert_same(floatpress.decompress(stored(dataset)), array[:2, :40, :60])
+    assert_same(dataset[...], array)
+
+
+def test_many_axes_fit_into_the_parameters(file):
+    array = noise("<u2", (2, 3, 1, 2, 2, 3, 2, 4))
+    dataset = file.create_dataset("a", data=array, chunks=array.shape, **Floatpress())
+    assert parameters(dataset)[11:] == (12, 2, 3, 2, 4)
+    assert_same(dataset[...], array)
+
+
+def test_the_parameters_are_as_specified(file):
+    settings = Floatpress("max", abs_error=0.5, fill=2.0, write_once=True)
+    dataset = file.create_dataset("a", (9, 9), ">i2", chunks=(3, 4), fillvalue=-2, **settings)
+    assert parameters(dataset)[:8] == (1, 2, 1, 0, 0x3FE00000, 3, 0, 0x40000000)
+    assert parameters(dataset)[8:] == (0x70005, 0xFFFE, 0, 3, 4)
+
+
+def test_parameters_that_are_copied_are_learned_anew(file, field):
+    first = file.create_dataset("a", (9, 9), "i2", chunks=(3, 4), **Floatpress())
+    settings = {"compression": FILTER_ID, "compression_opts": parameters(first)}
+    second = file.create_dataset("b", data=field, chunks=(50, 60), **settings)
+    assert_same(floatpress.decompress(stored(second)), field[:50, :60])
+
+
+def test_a_released_file_still_opens():
+    with h5py.File(Path(__file__).with_name("filter-version-1.h5")) as file:
+        expected = file["expected"][...]
+        assert len(file) > 5
+        for name, dataset in file.items():
+            if name == "text":
+                assert list(map(int, dataset[...])) == list(expected[0])
+            else:
+                error = np.abs(dataset[...] - expected).max()
+                assert error <= (0.25 if name == "lossy" else 0), name
+
+
+def test_strings_of_any_length_pass(file):
+    words = [f"word {number}" * (number % 4) for number in range(300)]
+    settings = Floatpress(abs_error=100)
+    dataset = file.create_dataset("a", data=words, dtype=h5py.string_dtype(), **settings)
+    assert list(dataset.asstr()[...]) == words
+
+
+@pytest.mark.parametrize("dtype", ["<f4", ">f8", "<i4"])
+@pytest.mark.parametrize("kind", ["abs_error", "rel_error", "rms_error"])
+def test_a_bound_holds_when_chunks_are_written_row_by_row(file, field, dtype, kind):
+    array = (field[:64, :128] * 1000).astype(dtype)
+    bound = 0.002 if kind == "rel_error" else 40
+    settings = Floatpress(**{kind: bound})
+    dataset = file.create_dataset("a", array.shape, dtype, chunks=array.shape, **settings)
+    for row, values in enumerate(array):
+        dataset[row] = values
+    error = np.abs(dataset[...].astype(float) - array)
+    assert (error <= (bound * np.abs(array) if kind == "rel_error" else bound)).all()
+    assert error.any() == (array.dtype.kind == "f" or kind != "rel_error")
+
+
+def test_writing_once_keeps_the_bound_in_less_room(file):
+    y, x = np.mgrid[:256, :256]
+    smooth = np.sin(x / 9 + y * y / 4000) + np.sin(y / 7)
+    once, stable = (
+        file.create_dataset(
+            None,
+            data=smooth,
+            chunks=smooth.shape,
+            **Floatpress("max", abs_error=0.02, write_once=w),
+        )
+        for w in (True, False)
+    )
+    assert np.abs(once[...] - smooth).max() <= 0.02
+    assert len(stored(once)) < len(stored(stable))
+
+
+@pytest.mark.parametrize("dtype", ["<f2", "<f4", ">f8", "i1", ">i2", "<i8", ">u4"])
+def test_fill_values_stay_and_nothing_becomes_one(file, dtype):
+    sign = 1 if "u" in dtype else -1
+    array = (np.random.default_rng(1).uniform(0, 100, (60, 60)) * sign).astype(dtype)
+    array[::7, ::5], array[3] = own, other = 41 * sign, 60 * sign
+    settings = Floatpress(abs_error=5, fill=other)
+    dataset = file.create_dataset("a", data=array, chunks=(32, 32), fillvalue=own, **settings)
+    back = dataset[...]
+    assert 0 < np.abs(back.astype(float) - array).max() <= 5
+    for fill in (own, other):
+        assert ((back == fill) == (array == fill)).all()
+
+
+def test_the_fill_value_of_wide_integers_stays(file):
+    fill = np.iinfo("i8").min + 2  # NetCDF's, which no float64 holds
+    array = np.random.default_rng(1).integers(0, 10_000, 1000)
+    array[5] = fill
+    dataset = file.create_dataset("a", data=array, fillvalue=fill, **Floatpress(abs_error=100))
+    assert dataset[5] == fill
+    assert 0 < np.abs(dataset[...] - array).max() <= 100
+
+
+@pytest.mark.parametrize("dtype", [*map(np.dtype, OTHER_TYPES)], ids=label)
+def test_what_is_not_a_number_stays_exact_under_a_bound(file, dtype):
+    array = noise(dtype, (500,))
+    dataset = file.create_dataset("a", data=array, **Floatpress(abs_error=1000))
+    assert stored(dataset).startswith(b"\x89FPR")
+    assert_same(dataset[...], array)
+
+
+BEFORE = {
+    "shuffle": lambda creation: creation.set_shuffle(),
+    "fletcher32": lambda creation: creation.set_fletcher32(),
+    "gzip": lambda creation: creation.set_deflate(1),
+    "lz4": lambda creation: creation.set_filter(hdf5plugin.LZ4_ID, 0, ()),
+}
+
+
+@pytest.mark.parametrize("dtype", ["<i2", ">f4", "<f8"])
+@pytest.mark.parametrize("names", [*BEFORE, "fletcher32 shuffle", "shuffle fletcher32"])
+def test_after_other_filters_it_stays_exact(file, field, dtype, names):
+    array, creation = (field * 1000).astype(dtype), h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    for name in names.split():
+        BEFORE[name](creation)
+    dataset = file.create_dataset(
+        "a", data=array, chunks=(100, 100), dcpl=creation, **Floatpress(abs_error=50)
+    )
+    assert_same(dataset[...], array)
+    if names in ("shuffle", "fletcher32", "fletcher32 shuffle"):
+        alone = file.create_dataset("b", data=array, chunks=(100, 100), **Floatpress())
+        assert len(stored(dataset)) < len(stored(alone)) + 100
+
+
+def test_any_damage_is_a_read_error(file, field):
+    dataset = file.create_dataset("a", data=field[:12, :20], chunks=(12, 20), **Floatpress())
+    packed = stored(dataset)
+    changed = (
+        packed[:at] + bytes([packed[at] ^ 16]) + packed[at + 1 :] for at in range(len(packed))
+    )
+    cut = (packed[:at] for at in range(1, len(packed)))
+    for damaged in (*changed, *cut, packed + b"\0"):
+        dataset.id.write_direct_chunk((0, 0), damaged)
+        with pytest.raises(OSError, match=r"filter returned failure|floatpress: "):
+            dataset[...]
+    dataset.id.write_direct_chunk((0, 0), packed)
+    assert_same(dataset[...], field[:12, :20])
+
+
+@pytest.mark.parametrize("count", [1, 239, 241, 1 << 24])
+def test_a_sound_chunk_of_another_size_is_refused(file, count):
+    dataset = file.create_dataset("a", (12, 20), "f4", chunks=(12, 20), **Floatpress())
+    dataset.id.write_direct_chunk((0, 0), floatpress.compress(np.zeros(count, "f4"), level="fast"))
+    with pytest.raises(OSError, match=r"filter returned failure|cannot hold"):
+        dataset[...]
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ((2,), "version 2"),
+        ((1, 3), "level 3"),
+        ((1, 0, 9), "loss 9"),
+        ((1, 0, 1), "above zero"),
+        ((1, 0, 1, *struct.unpack("<2I", struct.pack("<d", np.nan))), "finite"),
+    ],
+)
+def test_wrong_parameters_are_refused_when_the_dataset_is_made(file, words, cause):
+    with pytest.raises(ValueError, match=cause):
+        file.create_dataset("a", (9,), "f4", compression=FILTER_ID, compression_opts=words)
+
+
+@pytest.mark.parametrize(
+    "settings", [{"level": "best"}, {"abs_error": 0}, {"abs_error": 1, "rel_error": 1}, {"fill": 1}]
+)
+def test_wrong_settings_are_usage_errors(settings):
+    with pytest.raises(floatpress.UsageError):
+        Floatpress(**settings)
