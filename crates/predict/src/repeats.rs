@@ -313,7 +313,8 @@ fn follow(codes: &[u32], literals: usize, mut copy: impl FnMut(usize, usize)) ->
     // A distance that is not yet set, or too long, leads past the end.
     let (mut next_literal, mut reach) = (codes.len() - literals, usize::MAX / 2);
     for (at, &code) in codes.iter().enumerate() {
-        reach = select(code > 1, code as usize, reach);
+        // With 32 bits, a longer distance would wrap around to a record ahead.
+        reach = select(code > 1, (code as usize).min(usize::MAX / 2), reach);
         let from = select(code == 0, next_literal, (at + 1).wrapping_sub(reach));
         if from >= codes.len() {
             return Err(Error);

@@ -58,7 +58,7 @@ impl Group {
 impl Plan {
     /// The number of blocks.
     pub fn blocks(&self) -> usize {
-        self.groups.iter().map(|group| group.count as usize).sum()
+        self.groups.iter().fold(0, |sum, group| sum.saturating_add(group.count as usize))
     }
 
     /// For each plane, the number of its records and the bytes in one.
