@@ -12,6 +12,7 @@ mod suites;
 mod synthetic;
 mod timing;
 mod turns;
+mod wasm;
 
 use std::process::ExitCode;
 
@@ -24,12 +25,15 @@ enum Task {
     Bench(bench::Arguments),
     /// Run the fuzz targets under the address sanitizer; needs nightly Rust and cargo-fuzz.
     Fuzz(fuzz::Arguments),
+    /// Build the npm package in target/npm; needs Rust's wasm32 target and clang.
+    Wasm,
 }
 
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Bench(arguments) => bench::run(&arguments),
         Task::Fuzz(arguments) => fuzz::run(&arguments),
+        Task::Wasm => wasm::run(),
     };
     if let Err(error) = outcome {
         eprintln!("xtask: {error:#}");

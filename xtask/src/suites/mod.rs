@@ -9,6 +9,7 @@ mod filters;
 mod lossy;
 mod peers;
 mod scaling;
+mod targets;
 mod texture;
 mod wavelet;
 
@@ -32,4 +33,5 @@ pub const SUITES: &[Suite] = &[
     Suite { name: "lossy", by_default: true, run: lossy::run },
     Suite { name: "chunks", by_default: false, run: chunks::run },
     Suite { name: "scaling", by_default: false, run: scaling::run },
+    Suite { name: "targets", by_default: false, run: targets::run },
 ];
