@@ -6,8 +6,8 @@ use crate::{Chunk, ChunkSpec, ElementType, Encode, Error, Result, Role, ids};
 use floatpress_map::ibm;
 use floatpress_simd::Buffer;
 
-/// Appends a payload, ID included, for a chunk of `u32`. Says whether any number needed a mark.
-pub fn write(chunk: Chunk, inner: &mut dyn Encode, out: &mut Vec<u8>) -> Result<bool> {
+/// Appends a payload, ID included, for a chunk of `u32`.
+pub fn write(chunk: Chunk, inner: &mut dyn Encode, out: &mut Vec<u8>) -> Result<()> {
     let (mut floats, mut marks) = (chunk.data.to_vec(), vec![0; chunk.spec.count()]);
     ibm::to_ieee(floats.as_chunks_mut().0, &mut marks);
     let has_marks = marks.iter().fold(0, |any, mark| any | mark) != 0;
@@ -18,8 +18,7 @@ pub fn write(chunk: Chunk, inner: &mut dyn Encode, out: &mut Vec<u8>) -> Result<
         }
         false => out.push(0),
     }
-    inner.encode(Chunk::array(&floats, ElementType::F32, chunk.spec.shape), Role::Values, out)?;
-    Ok(has_marks)
+    inner.encode(Chunk::array(&floats, ElementType::F32, chunk.spec.shape), Role::Values, out)
 }
 
 /// The payloads of the marks, which may be empty, and of the floats.

@@ -1,6 +1,7 @@
 //! The planner and the codec together, on generated chunks.
 
 mod filters;
+mod ibm;
 mod lossy;
 mod native;
 mod structure;

@@ -15,7 +15,7 @@ use planes::{Coded, PlaneEncoder};
 const FEWEST_BLOCKS: usize = 32;
 
 /// The time to rebuild a block from its planes.
-const BC6H_CYCLES: f64 = 30.0;
+const BC6H_CYCLES: f64 = 40.0;
 const BC7_CYCLES: f64 = 15.0;
 
 /// The time that each byte takes to undo its form, or to join the fields.
