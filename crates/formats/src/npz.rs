@@ -2,7 +2,7 @@
 
 use crate::source::{Fault, Source};
 use crate::zip::{LOCAL_HEADER, read_directory};
-use crate::{Audit, Format, Layout, npy};
+use crate::{Audit, Format, Layout, npy, opaque};
 
 const DESCRIPTOR: &[u8] = b"PK\x07\x08";
 const CRC_FOLLOWS_DATA: u64 = 8;
@@ -19,8 +19,8 @@ fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
     layout.has_checksums = true;
     let members = read_directory(source)?.members;
     if !members.iter().any(|member| member.name.ends_with(".npy")) {
-        layout.format = Some("zip");
-        return Err("it is not an archive of .npy files".into());
+        opaque::mark_unread(layout, "zip");
+        return Ok(());
     }
     for member in members {
         let Some(name) = member.name.strip_suffix(".npy") else { continue };

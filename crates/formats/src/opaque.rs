@@ -31,11 +31,16 @@ pub(crate) fn layout(start: &[u8]) -> Layout {
     if layout.format.is_some() {
         layout.note("it is already compressed");
     } else if let Some(name) = find(WITHOUT_A_READER) {
-        layout.format = Some(name);
-        layout.notice = Some(format!(
-            "{name} headers are not read: uncompressed numbers are found by their look, \
-             but cannot be read by name or given a loss"
-        ));
+        mark_unread(&mut layout, name);
     }
     layout
+}
+
+/// Says that the file is of a format whose numbers are left for the planner to find.
+pub(crate) fn mark_unread(layout: &mut Layout, name: &'static str) {
+    layout.format = Some(name);
+    layout.notice = Some(format!(
+        "{name} headers are not read: uncompressed numbers are found by their look, \
+         but cannot be read by name or given a loss"
+    ));
 }

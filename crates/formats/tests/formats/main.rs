@@ -171,7 +171,7 @@ fn files_that_are_not_looked_into_say_so() {
         notice(b"\x1F\x8B\x08\0"),
         "gzip data kept as plain bytes: it is already compressed"
     );
-    assert!(notice(&zip(&[("read.me", 0, b"x")], false)).starts_with("zip data"));
+    assert!(notice(&zip(&[("read.me", 0, b"x")], false)).starts_with("zip headers are not read"));
     assert!(notice(b"II*\0").contains("numbers are found by their look"));
 }
 
