@@ -36,7 +36,12 @@ pub fn files() -> Vec<Vec<u8>> {
 pub fn parsers() -> Vec<Vec<u8>> {
     let texts =
         ["lambda:0.5:absolute", "map:unorm:12", "dpcm", "[('a', '>f8'), ('b', '<u2', (2,))]"];
-    small(samples::source_files().into_iter().chain(texts.map(Vec::from)))
+    small(
+        samples::source_files()
+            .into_iter()
+            .chain([samples::small_fits()])
+            .chain(texts.map(Vec::from)),
+    )
 }
 
 pub fn unpack() -> Vec<Vec<u8>> {

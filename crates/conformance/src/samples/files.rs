@@ -79,6 +79,13 @@ pub fn source_files() -> Vec<Vec<u8>> {
     ]
 }
 
+/// Random groups with a fill value and checksums, in few enough bytes for a fuzzer.
+pub fn small_fits() -> Vec<u8> {
+    let cards = "SIMPLE=T,BITPIX=16,NAXIS=2,NAXIS1=0,NAXIS2=3,GROUPS=T,PCOUNT=2,GCOUNT=4,\
+                 BLANK=-1,CHECKSUM='0',DATASUM='0'";
+    fixtures::fits_unit(cards, 40)
+}
+
 /// The bytes `hi` under gzip, and in an .npz.
 pub fn deflated_files() -> [Vec<u8>; 2] {
     let (deflated, crc, size) =

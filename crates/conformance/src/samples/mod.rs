@@ -5,7 +5,7 @@ mod files;
 mod payloads;
 mod textures;
 
-pub use files::{deflated_files, source_files};
+pub use files::{deflated_files, small_fits, source_files};
 
 use crate::Case;
 
