@@ -120,8 +120,11 @@ pub(crate) struct Subbands {
 /// How the coding under a bound or an rms error is chosen.
 #[derive(Debug)]
 pub(crate) struct Lossy {
-    /// The effort for the whole steps, where that is not the level's own.
-    pub steps: Option<&'static Effort>,
+    /// The effort for the whole steps, where that is not the level's own. It may derive from that.
+    pub steps: Option<fn() -> &'static Effort>,
+    /// Another for steps that are crowded. Contexts may then do better than any predictor, which
+    /// only a trial shows.
+    pub crowded_steps: Option<fn() -> &'static Effort>,
     pub wavelets: Option<Wavelets>,
     pub rms: lossy::RmsSearch,
 }
@@ -130,7 +133,7 @@ pub(crate) struct Lossy {
 #[derive(Debug)]
 pub(crate) struct Wavelets {
     pub packets: lossy::PacketEffort,
-    /// A coding is not run if its estimate is so many times the size of the other.
+    /// A coding is not run if it would surely be so many times the size of the other.
     pub hopeless: f64,
     /// They must leave at most this share of the size of whole steps.
     pub most_share: f64,
@@ -161,7 +164,12 @@ impl Effort {
         predictors: None,
         repeats: None,
         subbands: None,
-        lossy: Lossy { steps: Some(&Self::FAST_STEPS), wavelets: None, ..Self::DEFAULT.lossy },
+        lossy: Lossy {
+            steps: Some(|| &Self::FAST_STEPS),
+            crowded_steps: None,
+            wavelets: None,
+            ..Self::DEFAULT.lossy
+        },
         ..Self::DEFAULT
     };
 
@@ -170,6 +178,12 @@ impl Effort {
     const FAST_STEPS: Self = Self {
         lz4: true,
         longest_side_for_zstd: 0,
+        maps: Maps { judging_sample: Some(SampleSize::exactly(256)), ..Self::FAST.maps },
+        predictors: Some(Predictors {
+            sample: SampleSize { one_in: 256, least: 256, most: 1024 },
+            neighbours: 0,
+            ..Self::DEFAULT.predictors.unwrap()
+        }),
         repeats: None,
         subbands: None,
         ..Self::DEFAULT
@@ -223,26 +237,44 @@ impl Effort {
             sample: SampleSize { one_in: 512, least: 48, most: 256 },
         }),
         lossy: Lossy {
-            steps: None,
+            steps: Some(|| &Self::DEFAULT_STEPS),
+            crowded_steps: Some(|| &Self::CROWDED_STEPS),
             wavelets: Some(Wavelets {
                 packets: lossy::PacketEffort {
                     analysis: lossy::Analysis {
                         trees: lossy::TreeSearch {
                             sample: SampleSize { one_in: 64, least: 4096, most: 16_384 },
                             share_for_all_wavelets: 0.125,
+                            longer_wavelet_share: 0.985,
                             patience: 2,
                         },
                         passes: 1,
                         refinements: &[16.0, 4.0, 1.0],
                     },
                     patience: 0,
+                    shortest_nested: 8 << 20,
                 },
-                hopeless: 1.4,
+                hopeless: 1.0,
                 most_share: 0.95,
                 most_bits_for_subbands: 4,
             }),
             rms: lossy::RmsSearch { slack: 0.02, turns: 4 },
         },
+    };
+
+    /// What [`Self::DEFAULT`] spends on whole steps. They take so few bytes that at the usual price,
+    /// zstd would win with twice the size.
+    const DEFAULT_STEPS: Self = Self { time_price: 0.0005, subbands: None, ..Self::DEFAULT };
+
+    /// The same for steps that are crowded.
+    const CROWDED_STEPS: Self = Self {
+        predictors: Some(Predictors {
+            thorough: true,
+            neighbours: 6,
+            trials: 7,
+            ..Self::DEFAULT.predictors.unwrap()
+        }),
+        ..Self::DEFAULT_STEPS
     };
 
     /// The smallest result, from a much wider search.
@@ -289,12 +321,14 @@ impl Effort {
         }),
         lossy: Lossy {
             steps: None,
+            crowded_steps: None,
             wavelets: Some(Wavelets {
                 packets: lossy::PacketEffort {
                     analysis: lossy::Analysis {
                         trees: lossy::TreeSearch {
                             sample: SampleSize::exactly(1 << 17),
                             share_for_all_wavelets: f64::INFINITY,
+                            longer_wavelet_share: 1.0,
                             patience: 4,
                         },
                         passes: 2,
@@ -303,8 +337,9 @@ impl Effort {
                         ],
                     },
                     patience: 2,
+                    shortest_nested: u64::MAX,
                 },
-                hopeless: 2.5,
+                hopeless: 2.0,
                 most_share: 1.0,
                 most_bits_for_subbands: 64,
             }),

@@ -12,7 +12,7 @@ pub mod maps;
 pub mod masked;
 mod named;
 pub mod packets;
-mod range;
+pub mod range;
 mod scratch;
 pub mod steps;
 pub mod subbands;

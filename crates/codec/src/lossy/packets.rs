@@ -7,15 +7,16 @@ use super::subbands::MOST_VALUES;
 use super::{form, range};
 use crate::nested::Decode;
 use crate::wire::{Input, put_signed, put_varint};
-use crate::{ChunkSpec, Error, Result, ids};
+use crate::{Chunk, ChunkSpec, ElementType, Encode, Error, Result, Role, ids};
 use floatpress_map::{Curve, convert};
 use floatpress_simd::{Simd, Vector, dispatch, update_doubles};
 use floatpress_wavelet::packets::{self, Band, Lines, WAVELETS};
 
-/// The flags of a body. At most one of the last two is set.
+/// The flags of a body. Corrections are either listed or dense.
 const LOGARITHMIC: u8 = 1;
 const LISTED: u8 = 2;
 const DENSE: u8 = 4;
+const NESTED: u8 = 8;
 
 /// The bits that name an axis' wavelet.
 const WAVELET_BITS: usize = 2;
@@ -120,6 +121,27 @@ impl Scale {
             .fadd::<f64>(simd.splat(centre)));
     }
 
+    /// What [`Self::places`] and then [`Self::finish`] give.
+    pub fn values(&self, output: &[f32], values: &mut [f64]) {
+        let whole = if self.curve == Curve::Linear { output.len() / 8 * 8 } else { 0 };
+        let (values, rest) = values.split_at_mut(whole);
+        let (centre, unit, range) = (self.centre(), self.unit, self.range);
+        dispatch!(|simd| for (values, output) in
+            values.as_chunks_mut::<8>().0.iter_mut().zip(output.as_chunks::<8>().0)
+        {
+            let halves = simd.load(output).f32_to_f64();
+            for half in 0..2 {
+                let place =
+                    halves[half].fmul::<f64>(simd.splat(unit)).fadd::<f64>(simd.splat(centre));
+                range::clamped(simd, place, range).store(&mut values[4 * half..]);
+            }
+        });
+        if !rest.is_empty() {
+            self.places(&output[whole..], rest);
+            self.finish(rest);
+        }
+    }
+
     /// A place after its correction.
     #[inline]
     pub fn corrected(&self, place: f64, steps: i32) -> f64 {
@@ -150,16 +172,37 @@ pub fn synthesize<'a>(
     values
 }
 
-/// The stream of these whole coefficients, which stay as they are.
-pub fn code_coefficients(
-    axes: &[Axis],
-    shape: &[usize],
-    whole: &mut [i32],
-    scratch: &mut integers::Scratch,
-) -> Vec<u8> {
-    let mut stream = Vec::new();
-    integers::write(&bands(axes, shape), whole, scratch, &mut stream);
-    stream
+/// Whole coefficients, as they are stored.
+pub struct Coefficients {
+    flag: u8,
+    bytes: Vec<u8>,
+}
+
+impl Coefficients {
+    /// Those in `scratch.work` as an adaptive stream, which is the smallest.
+    pub fn adaptive(axes: &[Axis], shape: &[usize], scratch: &mut Scratch) -> Self {
+        let (whole, mut bytes) = (scratch.work.take(shape.iter().product()), Vec::new());
+        integers::write(&bands(axes, shape), whole, &mut scratch.adaptive, &mut bytes);
+        Self { flag: 0, bytes }
+    }
+
+    /// Those in `scratch.work` as a payload of their own, which is quicker where few are zero.
+    pub fn nested(inner: &mut dyn Encode, shape: &[usize], scratch: &mut Scratch) -> Result<Self> {
+        let (count, mut bytes) = (shape.iter().product::<usize>(), Vec::new());
+        let whole = scratch.work.take::<[i32; 8]>(count.div_ceil(8));
+        let folded = scratch.integers.take::<[u32; 8]>(whole.len());
+        dispatch!(|simd| for (folded, whole) in folded.iter_mut().zip(&*whole) {
+            simd.load(whole).fold::<u32>().store(folded);
+        });
+        let chunk = Chunk::array(scratch.integers.get(4 * count), ElementType::U32, shape);
+        inner.put(chunk, Role::Magnitudes, &mut bytes)?;
+        Ok(Self { flag: NESTED, bytes })
+    }
+
+    /// The bytes that they take.
+    pub fn size(&self) -> usize {
+        self.bytes.len()
+    }
 }
 
 /// The whole steps that are added to some places, as they are stored.
@@ -212,8 +255,8 @@ pub struct Recipe<'a> {
     pub axes: &'a [Axis],
     /// How the transform's output becomes values.
     pub scale: Scale,
-    /// What [`code_coefficients`] gave.
-    pub coefficients: &'a [u8],
+    /// What is transformed.
+    pub coefficients: &'a Coefficients,
     /// What is added.
     pub corrections: &'a Corrections,
 }
@@ -222,7 +265,9 @@ impl Recipe<'_> {
     /// Appends a payload, ID included.
     pub fn write(&self, spec: ChunkSpec, out: &mut Vec<u8>) {
         let Scale { curve, range, unit, offset, step } = self.scale;
-        let flags = self.corrections.flag | if curve == Curve::Linear { 0 } else { LOGARITHMIC };
+        let flags = self.coefficients.flag
+            | self.corrections.flag
+            | if curve == Curve::Linear { 0 } else { LOGARITHMIC };
         out.extend([ids::LOSSY, form::PACKETS, flags]);
         if let Curve::Logarithmic(base) = curve {
             put_varint(out, base as u64);
@@ -236,9 +281,14 @@ impl Recipe<'_> {
             axis.walk(len, |band, is_split| bits.extend((band.len > 1).then_some(is_split as u8)));
         }
         out.extend(bits.chunks(8).map(|bits| bits.iter().rfold(0, |byte, bit| byte << 1 | bit)));
-        out.extend(self.coefficients);
+        out.extend(&self.coefficients.bytes);
         out.extend(&self.corrections.bytes);
     }
+}
+
+enum StoredCoefficients<'a> {
+    Adaptive(Reader<'a>),
+    Nested(&'a [u8]),
 }
 
 enum StoredCorrections<'a> {
@@ -249,7 +299,7 @@ enum StoredCorrections<'a> {
 pub(super) struct Body<'a> {
     axes: Vec<Axis>,
     scale: Scale,
-    coefficients: Reader<'a>,
+    coefficients: StoredCoefficients<'a>,
     corrections: Option<StoredCorrections<'a>>,
 }
 
@@ -288,7 +338,7 @@ fn read_axes(input: &mut Input, shape: &[usize]) -> Result<Vec<Axis>> {
 impl<'a> Body<'a> {
     pub fn read(input: &mut Input<'a>, spec: ChunkSpec) -> Result<Self> {
         let flags = input.byte()?;
-        if flags >= LISTED | DENSE {
+        if flags & !NESTED >= LISTED | DENSE {
             return Err(Error::unsupported("a feature of a lossy chunk"));
         } else if spec.count() > MOST_VALUES {
             return Err(Error::damaged("a chunk is too large for wavelet packets"));
@@ -299,8 +349,12 @@ impl<'a> Body<'a> {
         };
         let range = range::read(input, spec.element)?;
         let (unit, step, offset) = (read_step(input)?, read_step(input)?, input.signed()?);
-        let (axes, coefficients) = (read_axes(input, spec.shape)?, Reader::new(input)?);
-        let corrections = match flags & !LOGARITHMIC {
+        let axes = read_axes(input, spec.shape)?;
+        let coefficients = match flags & NESTED {
+            0 => StoredCoefficients::Adaptive(Reader::new(input)?),
+            _ => StoredCoefficients::Nested(input.block()?),
+        };
+        let corrections = match flags & (LISTED | DENSE) {
             LISTED => Some(StoredCorrections::Listed(
                 input.count(spec.count())?,
                 [Reader::new(input)?, Reader::new(input)?],
@@ -335,7 +389,20 @@ impl<'a> Body<'a> {
         inner.budget().spend(count.saturating_mul(integers::SCRATCH_BYTES))?;
 
         let (whole, adaptive) = (scratch.work.take(count), &mut scratch.adaptive);
-        integers::read(self.coefficients, &bands(&self.axes, shape), whole, adaptive)?;
+        match self.coefficients {
+            StoredCoefficients::Adaptive(reader) => {
+                integers::read(reader, &bands(&self.axes, shape), whole, adaptive)?;
+            }
+            StoredCoefficients::Nested(payload) => {
+                let folded = ChunkSpec { element: ElementType::U32, shape };
+                inner.decode(payload, folded, bytemuck::cast_slice_mut(whole))?;
+                let vectors = scratch.work.take::<[u32; 8]>(count.div_ceil(8));
+                dispatch!(|simd| for vector in vectors.iter_mut() {
+                    simd.load(vector).unfold::<u32>().store(vector);
+                });
+            }
+        }
+        let whole = scratch.work.take(count);
         let output = synthesize(&self.axes, shape, whole, &mut scratch.lifting);
 
         let stored = scratch.integers.take::<i32>(corrected);
@@ -349,19 +416,30 @@ impl<'a> Body<'a> {
             }
             None => (&[], [&[], &[]]),
         };
-        let (mut listed, mut tile) = (places.iter().zip(steps).peekable(), [0.0; TILE]);
+        let (mut tile, mut corrected, mut done) = ([0.0; TILE], Vec::new(), 0);
         for (first, len) in doubles::tiles(count) {
             let values = &mut tile[..len];
-            scale.places(&output[first..][..len], values);
-            for (place, &steps) in values.iter_mut().zip(dense.get(first..).unwrap_or_default()) {
-                *place = scale.corrected(*place, steps);
+            if dense.is_empty() {
+                scale.values(&output[first..][..len], values);
+                let own =
+                    places[done..].iter().map(|&at| at as usize).take_while(|&at| at < first + len);
+                let place = |at: usize| f64::from(output[at]) * scale.unit + scale.centre();
+                corrected.clear();
+                corrected.extend(
+                    own.clone()
+                        .zip(&steps[done..])
+                        .map(|(at, &steps)| scale.corrected(place(at), steps)),
+                );
+                scale.finish(&mut corrected);
+                own.zip(&corrected).for_each(|(at, &value)| values[at - first] = value);
+                done += corrected.len();
+            } else {
+                scale.places(&output[first..][..len], values);
+                for (place, &steps) in values.iter_mut().zip(&dense[first..]) {
+                    *place = scale.corrected(*place, steps);
+                }
+                scale.finish(values);
             }
-            while let Some((&at, &steps)) = listed.next_if(|&(&at, _)| (at as usize) < first + len)
-            {
-                let place = &mut values[at as usize - first];
-                *place = scale.corrected(*place, steps);
-            }
-            scale.finish(values);
             doubles::store(spec.element, values, first, out);
         }
         Ok(())

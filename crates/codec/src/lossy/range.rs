@@ -6,12 +6,16 @@ use crate::{ElementType, Result};
 use floatpress_simd::{Simd, Vector, update_doubles};
 
 /// Moves each value that lies outside the range to its nearer end.
-pub fn clamp(values: &mut [f64], [least, most]: [f64; 2]) {
-    update_doubles!(values, [], |simd, value, []| {
-        let (least, most) = (simd.splat(least), simd.splat(most));
-        let value = value.flt::<f64>(least).select(least, value);
-        most.flt::<f64>(value).select(most, value)
-    });
+pub(super) fn clamp(values: &mut [f64], range: [f64; 2]) {
+    update_doubles!(values, [], |simd, value, []| clamped(simd, value, range));
+}
+
+/// The same for one vector.
+#[inline(always)]
+pub fn clamped<S: Simd>(simd: S, values: S::V, [least, most]: [f64; 2]) -> S::V {
+    let (least, most) = (simd.splat(least), simd.splat(most));
+    let values = values.flt::<f64>(least).select(least, values);
+    most.flt::<f64>(values).select(most, values)
 }
 
 pub(super) fn write(range: [f64; 2], element: ElementType, out: &mut Vec<u8>) {

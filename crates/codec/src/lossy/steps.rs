@@ -39,7 +39,7 @@ pub struct Recipe<'a> {
 }
 
 impl Recipe<'_> {
-    /// Appends a payload, ID included, whose numbers of steps are in `scratch.work`.
+    /// Appends a payload, ID included, whose numbers of steps are in `scratch.integers`.
     pub fn write(
         &self,
         spec: ChunkSpec,
@@ -58,7 +58,6 @@ impl Recipe<'_> {
         range::write(self.range, spec.element, out);
         out.extend_from_slice(self.subbands.unwrap_or_default());
         out.extend(self.step.to_le_bytes());
-        self.kind.narrow(scratch.work.get(spec.count()), &mut scratch.integers);
         self.kind.write(inner, &mut scratch.integers, spec.shape, out)?;
         self.exceptions.write(inner, spec.element, out)
     }

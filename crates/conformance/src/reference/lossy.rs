@@ -25,7 +25,7 @@ pub fn decode(decoder: &mut Decoder, input: &mut Input, chunk: Chunk) -> Vec<u8>
         4 => from_float_map(decoder, input, chunk),
         5 => {
             let flags = input.byte();
-            assert!(flags < 6, "reserved flags");
+            assert!(flags & !8 < 6, "reserved flags");
             decoder.reach_if(flags & 1 != 0, "logarithmic packets");
             let base = (flags & 1 != 0).then(|| base(input));
             let range = range(input, element);

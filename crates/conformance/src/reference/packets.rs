@@ -1,8 +1,8 @@
 //! Lossy form 5: wavelet packets.
 
 use super::adaptive;
-use super::input::{Bits, Input};
-use super::{Chunk, Decoder};
+use super::input::{Bits, Input, numbers, unfold};
+use super::{Chunk, Decoder, Element};
 
 /// For each wavelet: the factors of the smooth and of the detail half, and the weights.
 const WAVELETS: [([f64; 2], &[f64]); 3] = [
@@ -73,7 +73,13 @@ pub fn places(decoder: &mut Decoder, input: &mut Input, chunk: Chunk, flags: u8)
     let bands: Vec<Vec<usize>> = axes.iter().map(|(_, tree)| tree.leaves()).collect();
     assert!(axes.iter().all(|axis| axis.0 < 3) && bands.iter().all(|bands| bands.len() <= 16_384));
 
-    let whole = adaptive::integers(decoder, input, &bands);
+    let whole = if flags & 8 != 0 {
+        decoder.reach("nested coefficients");
+        let folded = decoder.payload(input.block(), Chunk { element: Element(2), ..chunk });
+        numbers(&folded, 4).into_iter().map(|folded| unfold(folded) as i32).collect()
+    } else {
+        adaptive::integers(decoder, input, &bands)
+    };
     let (mut values, mut stride): (Vec<f32>, _) =
         (whole.into_iter().map(|value| value as f32).collect(), chunk.count());
     for (wavelet, tree) in &axes {

@@ -64,7 +64,7 @@ fn an_unknown_stage() {
         ("type of a part", floats(&[8, 12])),
         ("lossy form", floats(&[9, 7])),
         ("lossy flag", floats(&[9, 0, 16])),
-        ("flag of packets", floats(&[9, 5, 8])),
+        ("flag of packets", floats(&[9, 5, 16])),
         ("wavelet of packets", floats(&[&[9, 5][..], &[0; 18], &[3]].concat())),
         ("lossy integers", floats(&[9, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 12])),
         ("float map", floats(&[9, 4, 4, 0])),

@@ -17,6 +17,11 @@ const FEWEST_FOR_WAVELETS: usize = 256;
 /// The step of subbands, as a share of that of values.
 const SUBBAND_STEP: f64 = 0.95;
 
+/// A mosaic has seams, which make whole steps look larger by between these factors. Where they take
+/// few bits, it may also have met more than its share of them: so many for each value.
+const SEAMS: [f64; 2] = [1.1, 1.5];
+const LUCK_IN_BITS: f64 = 0.15;
+
 /// What the decoded values must meet.
 #[derive(Clone, Copy)]
 pub(super) struct Goal<'a> {
@@ -25,6 +30,8 @@ pub(super) struct Goal<'a> {
     pub budget: Option<Budget>,
     /// Whether only whole steps will do.
     pub is_stable: bool,
+    /// The size of the array that the chunk is part of.
+    pub array_bytes: u64,
 }
 
 pub(super) fn encode(
@@ -45,19 +52,26 @@ pub(super) fn encode(
     };
     let (plain, transformed);
     if packets::is_coarse(quantizer.tolerance.kept, quantizer.curve, quantizer.step) {
-        let size = |part: Chunk| Ok(quantizer.encode(inner, scratch, part, None)?.payload.len());
+        let size = |part: Chunk| Ok(code_steps(inner, scratch, part, quantizer)?.payload.len());
         let estimate = mosaic.map(|mosaic| mosaic.estimate(chunk, size)).transpose()?;
         let grid = (quantizer.curve, quantizer.step);
-        let packets =
-            Packets::analyze(scratch, chunk, quantizer.tolerance, grid, &wavelets.packets);
+        let packets = Packets::analyze(
+            scratch,
+            chunk,
+            quantizer.tolerance,
+            grid,
+            goal.array_bytes,
+            &wavelets.packets,
+        );
         let own = packets.estimate();
         transformed = match goal.budget {
-            _ if estimate.is_some_and(|steps| own > wavelets.hopeless * steps) => None,
+            _ if estimate.is_some_and(|steps| own > wavelets.hopeless * steps / SEAMS[0]) => None,
             Some(budget) => packets.within_budget(inner, scratch, budget, effort.rms)?,
             None => Some(packets.within_tolerance(inner, scratch, &wavelets.packets)?),
         };
         if let (Some(steps), Some(trial)) = (estimate, &transformed)
-            && steps > wavelets.hopeless * trial.payload.len() as f64
+            && steps / SEAMS[1] - LUCK_IN_BITS / 8.0 * count as f64
+                > wavelets.hopeless * trial.payload.len() as f64
         {
             return Ok(transformed);
         }
@@ -88,8 +102,22 @@ fn steps(
         Some(budget) => rms::steps(chunk, goal.quantizer, budget, effort.rms),
         None => Some(goal.quantizer),
     };
-    let own = effort.steps.filter(|_| inner.settings.family == Family::Any);
-    let settings = &Settings { effort: own.unwrap_or(inner.settings.effort), ..*inner.settings };
-    let inner = &mut Inner { planner: inner.planner, settings };
-    quantizer.map(|quantizer| quantizer.encode(inner, scratch, chunk, None)).transpose()
+    quantizer.map(|quantizer| code_steps(inner, scratch, chunk, quantizer)).transpose()
+}
+
+fn code_steps(
+    inner: &mut Inner,
+    scratch: &mut Scratch,
+    chunk: Chunk,
+    quantizer: Quantizer,
+) -> Result<Trial> {
+    let (settings, effort) = (inner.settings, &inner.settings.effort.lossy);
+    let own = match effort.crowded_steps {
+        Some(crowded) if quantizer.is_crowded(chunk) => Some(crowded),
+        _ => effort.steps,
+    };
+    let effort =
+        own.filter(|_| settings.family == Family::Any).map_or(settings.effort, |own| own());
+    let inner = &mut Inner { planner: inner.planner, settings: &Settings { effort, ..*settings } };
+    quantizer.encode(inner, scratch, chunk, None)
 }

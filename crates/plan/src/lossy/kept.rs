@@ -6,7 +6,7 @@ use floatpress_codec::lossy::doubles::{self, TILE};
 use floatpress_container::ElementType;
 use floatpress_map::doubles::range;
 use floatpress_simd::doubles::{magnitude, under};
-use floatpress_simd::{Simd, Vector, update_doubles};
+use floatpress_simd::{Simd, Vector, dispatch, update_doubles};
 
 /// The markers that are found at each end of a chunk's values. Some formats have one for each
 /// reason that a value is missing.
@@ -64,7 +64,12 @@ impl Kept {
     pub fn survey(chunk: Chunk, fills: &[Fill], scrutiny: Scrutiny) -> Option<Self> {
         let (mut kept, mut ends) = (Self::declared(chunk.spec.element, fills), Ends::default());
         let mut tile = [0.0; TILE];
-        for (first, len) in doubles::tiles(chunk.spec.count()) {
+        // A first look at a few tiles finds ends that most others do not reach, even under a trend.
+        let tiles = |is_early: bool| {
+            doubles::tiles(chunk.spec.count())
+                .filter(move |(first, _)| (first / TILE % 16 == 15) == is_early)
+        };
+        for (first, len) in tiles(true).chain(tiles(false)) {
             kept.load(chunk, first, &mut tile[..len]);
             ends.include(&mut tile[..len]);
         }
@@ -85,18 +90,14 @@ impl Kept {
         if chunk.spec.element.is_float() {
             update_doubles!(values, [], |simd, value, []| under(simd, value, f64::INFINITY));
         }
-        self.exact.iter().for_each(|&exact| hide(values, exact));
+        for &exact in &self.exact {
+            hide(values, exact);
+        }
     }
 
-    /// Replaces by NaN what has become a fill value that it must not.
-    pub fn refuse_avoided(&self, values: &[f64], back: &mut [f64]) {
-        for &avoided in &self.avoided {
-            update_doubles!(back, [values], |simd, back, [value]| {
-                let avoided = simd.splat(avoided);
-                let became = equal(simd, back, avoided).and_not(equal(simd, value, avoided));
-                became.select(simd.splat(f64::NAN), back)
-            });
-        }
+    /// What no other value may become.
+    pub fn avoided(&self) -> &[f64] {
+        &self.avoided
     }
 
     /// Whether `value` comes back exactly.
@@ -122,10 +123,23 @@ pub(super) fn equal<S: Simd>(simd: S, a: S::V, b: S::V) -> S::V {
     magnitude(simd, a.fsub::<f64>(b)).eq::<u64>(simd.zero())
 }
 
-/// Replaces `hidden` by NaN.
-pub(super) fn hide(values: &mut [f64], hidden: f64) {
-    update_doubles!(values, [], |simd, value, []| equal(simd, value, simd.splat(hidden))
-        .select(simd.splat(f64::NAN), value));
+/// Replaces `hidden` by NaN, and returns how often it did.
+pub(super) fn hide(values: &mut [f64], hidden: f64) -> usize {
+    let (vectors, rest) = values.as_chunks_mut::<4>();
+    let counts: [u64; 4] = dispatch!(|simd| {
+        let mut counts = simd.zero();
+        for vector in vectors.iter_mut() {
+            let is_hidden = equal(simd, simd.load(vector), simd.splat(hidden));
+            is_hidden.select(simd.splat(f64::NAN), simd.load(vector)).store(vector);
+            counts = counts.sub::<u64>(is_hidden);
+        }
+        counts.to_array()
+    });
+    let mut count = counts.iter().sum::<u64>() as usize;
+    for value in rest.iter_mut().filter(|value| **value == hidden) {
+        (*value, count) = (f64::NAN, count + 1);
+    }
+    count
 }
 
 /// The least and the greatest few distinct values, from the outside in, and how often each occurs.
@@ -142,12 +156,12 @@ impl Ends {
             let reaches = |side: usize, value: f64| {
                 self.0[side].get(MOST_MARKERS).is_none_or(|last| !is_outside(side, last.0, value))
             };
-            if least > most || !(reaches(0, least) || reaches(1, most)) {
+            let sides = [reaches(0, least), reaches(1, most)];
+            if least > most || sides == [false; 2] {
                 break;
             }
-            for value in [least, most].into_iter().take(1 + usize::from(least < most)) {
-                peeled.push((value, values.iter().filter(|&&other| other == value).count()));
-                hide(values, value);
+            for (value, _) in [least, most].into_iter().zip(sides).filter(|&(_, reaches)| reaches) {
+                peeled.push((value, hide(values, value)));
             }
         }
         for (side, ends) in self.0.iter_mut().enumerate() {

@@ -108,7 +108,13 @@ fn numbers(
         None if bound < 1.0 => return Ok(None),
         None => bounded::absolute(chunk, &kept, (bound as u64) as f64 + 0.5, is_stable),
     };
-    choice::encode(inner, scratch, chunk, mosaic, Goal { quantizer, budget, is_stable })
+    choice::encode(
+        inner,
+        scratch,
+        chunk,
+        mosaic,
+        Goal { quantizer, budget, is_stable, array_bytes: request.section.source_bytes() },
+    )
 }
 
 /// Replaces the lossless payload, which is in `out` from `start` on unless the trial is unrivalled,

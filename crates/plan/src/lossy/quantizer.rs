@@ -1,9 +1,11 @@
 //! Values as whole steps, each checked against a tolerance.
 
-use super::report::{LossReport, tally};
-use super::tolerance::Tolerance;
+use super::exceptions::{self, Collector};
+use super::report::LossReport;
+use super::tolerance::{Tolerance, is_finite};
 use super::trial::{Scratch, Trial};
-use super::{exceptions, subbands};
+use super::{sample, subbands};
+use crate::sampling::scattered;
 use floatpress_codec::lossy::doubles::{self, LARGEST_WHOLE, TILE};
 use floatpress_codec::lossy::integers::{Kind, Sign};
 use floatpress_codec::lossy::steps::{Recipe, reconstruct};
@@ -12,8 +14,14 @@ use floatpress_codec::{Chunk, Encode, Result};
 use floatpress_container::ElementType;
 use floatpress_map::Curve;
 use floatpress_map::doubles::range as range_of;
-use floatpress_simd::doubles::{magnitude, under};
+use floatpress_simd::doubles::under;
 use floatpress_simd::{Simd, Vector, update_doubles};
+
+/// Contexts tell about so many steps apart, which helps if this share of the values lies there.
+const CROWDED_STEPS: f64 = 8.0;
+const CROWDED_SHARE: f64 = 0.8;
+
+static ZEROS: [f64; TILE] = [0.0; TILE];
 
 #[derive(Clone, Copy)]
 pub(super) struct Quantizer<'a> {
@@ -23,38 +31,110 @@ pub(super) struct Quantizer<'a> {
 }
 
 impl Quantizer<'_> {
-    /// For at most a tile of `values`: replaces each approximation in `back` by what is decoded, and
-    /// fills `work` with its integer. Both are NaN where that misses the tolerance.
-    pub fn quantize(
+    /// Fills `steps` with the integers that take at most a tile of approximations, which are `near`
+    /// the `values`, close enough. Returns whether any is NaN, because none does.
+    fn quantize(
         &self,
         element: ElementType,
-        values: &[f64],
-        work: &mut [f64],
-        back: &mut [f64],
-    ) {
+        [values, near]: [&[f64]; 2],
+        [steps, back]: [&mut [f64]; 2],
+        report: &mut LossReport,
+    ) -> bool {
+        self.count_steps(element, values, near, steps);
+        back.copy_from_slice(&near[..values.len()]);
+        reconstruct(self.curve, self.step, steps, back);
+        let has_missed = self.tolerance.judge(element, values, back, report);
+        if has_missed {
+            update_doubles!(steps, [&*back], |simd, q, [back]| is_finite(simd, back)
+                .select(q, back));
+        }
+        has_missed
+    }
+
+    fn count_steps(&self, element: ElementType, values: &[f64], near: &[f64], steps: &mut [f64]) {
         // More steps than the type has values only make a fill value dear.
         let most = if element.size() == 8 { LARGEST_WHOLE } else { f64::from(u32::MAX) };
         let step = self.step;
-        work.copy_from_slice(values);
-        self.curve.forward(work);
-        update_doubles!(work, [&*back], |simd, place, [near]| {
+        steps.copy_from_slice(values);
+        self.curve.forward(steps);
+        update_doubles!(steps, [near], |simd, place, [near]| {
             under(simd, place.fsub::<f64>(near).fdiv::<f64>(simd.splat(step)).fround::<f64>(), most)
         });
-        reconstruct(self.curve, step, work, back);
-        self.tolerance.judge(element, values, back);
-        if !element.is_float() {
-            // An integer type rounds NaN to zero.
-            update_doubles!(back, [&*work], |simd, back, [q]| is_finite(simd, q).select(back, q));
-        }
-        update_doubles!(work, [&*back], |simd, q, [back]| is_finite(simd, back).select(q, back));
     }
 
     /// The error that whole steps from zero leave in these values, and how many they miss.
     pub fn measure(&self, element: ElementType, values: &[f64], report: &mut LossReport) -> usize {
-        let (mut work, mut back, len) = ([0.0; TILE], [0.0; TILE], values.len());
-        self.quantize(element, values, &mut work[..len], &mut back[..len]);
-        tally(report, values, &mut back[..len]);
-        back[..len].iter().filter(|back| back.is_nan()).count()
+        let [steps, back] = &mut [[0.0; TILE]; 2];
+        let [steps, back] = [&mut steps[..values.len()], &mut back[..values.len()]];
+        match self.quantize(element, [values, &ZEROS], [steps, back], report) {
+            true => steps.iter().filter(|steps| steps.is_nan()).count(),
+            false => 0,
+        }
+    }
+
+    /// Quantizes a tile at a time, and shows each to `visit` with its first index and whether it has
+    /// NaN.
+    fn for_each_tile(
+        &self,
+        chunk: Chunk,
+        near: Option<&[f64]>,
+        mut visit: impl FnMut(usize, &mut [f64], bool),
+    ) -> LossReport {
+        let ([values, steps, back], mut report) = (&mut [[0.0; TILE]; 3], LossReport::default());
+        for (first, len) in doubles::tiles(chunk.spec.count()) {
+            let [values, steps, back] = [&mut values[..len], &mut steps[..len], &mut back[..len]];
+            self.tolerance.kept.load(chunk, first, values);
+            let near = near.map_or(&ZEROS[..], |near| &near[first..]);
+            let has_missed =
+                self.quantize(chunk.spec.element, [values, near], [steps, back], &mut report);
+            visit(first, steps, has_missed);
+        }
+        report
+    }
+
+    /// The least and the greatest integer. From zero, they are those of the least and the greatest
+    /// value, give or take one for rounding on a curve.
+    fn range(&self, chunk: Chunk, near: Option<&[f64]>) -> [f64; 2] {
+        let mut ends = [0.0; 2];
+        self.count_steps(chunk.spec.element, &self.tolerance.kept.range, &ZEROS, &mut ends);
+        if near.is_none() && ends[0] <= ends[1] {
+            return [ends[0] - 1.0, ends[1] + 1.0];
+        }
+        ends = [f64::INFINITY, f64::NEG_INFINITY];
+        self.for_each_tile(chunk, near, |_, steps, _| {
+            let [least, most] = range_of(steps);
+            ends = [ends[0].min(least), ends[1].max(most)];
+        });
+        if ends[0] <= ends[1] { ends } else { [0.0; 2] }
+    }
+
+    /// Whether most of the values are among the lowest few steps, but not all at one, as the
+    /// background of a picture of the sky is.
+    pub fn is_crowded(&self, chunk: Chunk) -> bool {
+        let values = sample::values(chunk, self.tolerance.kept);
+        let mut steps = values.clone();
+        self.count_steps(chunk.spec.element, &values, &ZEROS, &mut steps);
+        let [least, _] = range_of(&steps);
+        let share =
+            |span| steps.iter().filter(|&&q| q < least + span).count() as f64 / steps.len() as f64;
+        share(CROWDED_STEPS) > CROWDED_SHARE && share(1.0) <= CROWDED_SHARE
+    }
+
+    /// The element that is often missed, if a sample shows one.
+    fn common_miss<'a>(&self, chunk: Chunk<'a>, near: Option<&[f64]>) -> Option<&'a [u8]> {
+        let (size, places) = (chunk.spec.element.size(), || scattered(chunk.spec.count(), TILE));
+        let (data, shape) = (sample::elements(chunk), [places().count()]);
+        let (near, mut missed) =
+            (near.map(|near| Vec::from_iter(places().map(|at| near[at]))), vec![]);
+        self.for_each_tile(
+            Chunk::array(&data, chunk.spec.element, &shape),
+            near.as_deref(),
+            |_, steps, _| {
+                let places = places().zip(steps).filter(|(_, steps)| steps.is_nan());
+                missed.extend(places.map(|(at, _)| &chunk.data[at * size..][..size]));
+            },
+        );
+        exceptions::common(&missed, shape[0])
     }
 
     /// Codes the chunk, behind `subbands` if there are any. Their approximation is in
@@ -66,34 +146,28 @@ impl Quantizer<'_> {
         chunk: Chunk,
         subbands: Option<&[u8]>,
     ) -> Result<Trial> {
-        let (mut trial, kept) = (Trial::default(), self.tolerance.kept);
-        let (element, work) =
-            (chunk.spec.element, scratch.codec.work.take::<f64>(chunk.spec.count()));
-        let (mut values, mut back, mut any_missed) = ([0.0; TILE], [0.0; TILE], false);
-        let mut range = [f64::INFINITY, f64::NEG_INFINITY];
-        for (first, len) in doubles::tiles(work.len()) {
-            let (values, back, work) =
-                (&mut values[..len], &mut back[..len], &mut work[first..][..len]);
-            match subbands {
-                Some(_) => back.copy_from_slice(work),
-                None => back.fill(0.0),
+        let (count, codec) = (chunk.spec.count(), &mut scratch.codec);
+        let near = subbands.map(|_| codec.work.get::<f64>(count));
+        let mut exceptions =
+            Collector::new(chunk, self.range(chunk, near), self.common_miss(chunk, near));
+        let kind =
+            Kind::holding(exceptions.range(), subbands.map_or(Sign::Signed, |_| Sign::Folded));
+        let integers = codec.integers.take(count * kind.element().size());
+        let report = self.for_each_tile(chunk, near, |first, steps, has_missed| {
+            if has_missed {
+                exceptions.take(first, steps);
             }
-            kept.load(chunk, first, values);
-            self.quantize(element, values, work, back);
-            tally(&mut trial.report, values, back);
-            any_missed = any_missed || doubles::has_nan(back);
-            let [least, most] = range_of(work);
-            range = [range[0].min(least), range[1].max(most)];
-        }
-        let mut range = Some(range).filter(|[least, most]| least <= most).unwrap_or_default();
-        let exceptions =
-            if any_missed { exceptions::take(chunk, work, &mut range) } else { Default::default() };
-
-        let kind = Kind::holding(range, subbands.map_or(Sign::Signed, |_| Sign::Folded));
-        let (curve, step) = (self.curve, self.step);
-        let recipe = Recipe { curve, range: kept.range, subbands, step, kind, exceptions };
-        recipe.write(chunk.spec, &mut scratch.codec, inner, &mut trial.payload)?;
-        Ok(trial)
+            doubles::store(kind.element(), steps, first, integers);
+        });
+        let (Self { curve, step, tolerance }, mut payload) = (*self, Vec::new());
+        let (range, exceptions) = (tolerance.kept.range, exceptions.found);
+        Recipe { curve, range, subbands, step, kind, exceptions }.write(
+            chunk.spec,
+            codec,
+            inner,
+            &mut payload,
+        )?;
+        Ok(Trial::new(payload, report))
     }
 
     /// Quantizes the coefficients in `scratch` by `subbands`, and codes the chunk behind them.
@@ -107,9 +181,4 @@ impl Quantizer<'_> {
         let coded = subbands::encode(subbands, inner, scratch)?;
         coded.map(|coded| self.encode(inner, scratch, chunk, Some(&coded))).transpose()
     }
-}
-
-#[inline(always)]
-fn is_finite<S: Simd>(simd: S, values: S::V) -> S::V {
-    magnitude(simd, values).flt::<f64>(simd.splat(f64::INFINITY))
 }

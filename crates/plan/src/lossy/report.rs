@@ -63,27 +63,50 @@ impl LossReport {
     }
 }
 
-/// Adds the differences between `values` and what they come `back` as; NaN counts as none.
+/// The worst, the sum and the sum of the squares of some errors, in each lane.
+pub(super) struct Tally<S: Simd>(S, [S::V; 3]);
+
+impl<S: Simd> Tally<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self(simd, [simd.zero(); 3])
+    }
+
+    /// Adds the differences between `values` and what they come `back` as; NaN counts as none.
+    #[inline(always)]
+    pub fn add(&mut self, values: S::V, back: S::V) {
+        let Self(simd, [worst, sum, squares]) = self;
+        let error = magnitude(*simd, values.fsub::<f64>(back));
+        let error = error & simd.zero().flt::<f64>(error);
+        *worst = worst.flt::<f64>(error).select(error, *worst);
+        *sum = sum.fadd::<f64>(error);
+        *squares = squares.fadd::<f64>(error.fmul::<f64>(error));
+    }
+
+    #[inline(always)]
+    pub fn add_to(self, report: &mut LossReport) {
+        let [worst, sum, squares]: [[f64; 4]; 3] =
+            [self.1[0].to_array(), self.1[1].to_array(), self.1[2].to_array()];
+        report.max_error = worst.into_iter().fold(report.max_error, f64::max);
+        report.absolute_error += sum.iter().sum::<f64>();
+        report.squared_error += squares.iter().sum::<f64>();
+    }
+}
+
+/// [`Tally::add`] for slices.
 pub(super) fn tally(report: &mut LossReport, values: &[f64], back: &mut [f64]) {
-    let [worst, sum, squares]: [[f64; 4]; 3] = dispatch!(|simd| {
-        let [mut worst, mut sum, mut squares] = [simd.zero(); 3];
+    dispatch!(|simd| {
+        let mut tally = Tally::new(simd);
         update(
             simd,
             back,
             [values],
             #[inline(always)]
             |back, [value]| {
-                let error = magnitude(simd, value.fsub::<f64>(back));
-                let error = error & simd.zero().flt::<f64>(error);
-                worst = worst.flt::<f64>(error).select(error, worst);
-                sum = sum.fadd::<f64>(error);
-                squares = squares.fadd::<f64>(error.fmul::<f64>(error));
+                tally.add(value, back);
                 back
             },
         );
-        [worst.to_array(), sum.to_array(), squares.to_array()]
+        tally.add_to(report);
     });
-    report.max_error = worst.into_iter().fold(report.max_error, f64::max);
-    report.absolute_error += sum.iter().sum::<f64>();
-    report.squared_error += squares.iter().sum::<f64>();
 }

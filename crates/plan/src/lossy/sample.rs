@@ -5,6 +5,7 @@ use crate::sampling::{SampleSize, scattered};
 use floatpress_codec::lossy::doubles::TILE;
 use floatpress_codec::{Chunk, Result, boxes};
 use floatpress_container::Region;
+use floatpress_simd::{Simd, VECTOR_BYTES, Vector, dispatch};
 
 /// The boxes of a mosaic. More would see more of the chunk, and have more seams.
 const BOXES: usize = 8;
@@ -15,12 +16,24 @@ const MOSAIC: SampleSize = SampleSize { one_in: 32, least: 1 << 14, most: 1 << 1
 const LEAST_COPIES: f64 = 0.25;
 const COPY_BYTES: usize = 32;
 
-/// The valid ones among at most a tile of values from all over the chunk.
+/// At most a tile of elements, [`scattered`] over the chunk.
+pub(super) fn elements(chunk: Chunk) -> Vec<u8> {
+    fn sized<const SIZE: usize>(data: &[u8]) -> Vec<u8> {
+        let elements = data.as_chunks::<SIZE>().0;
+        Vec::from_iter(scattered(elements.len(), TILE).map(|at| elements[at])).into_flattened()
+    }
+    match chunk.spec.element.size() {
+        1 => sized::<1>(chunk.data),
+        2 => sized::<2>(chunk.data),
+        4 => sized::<4>(chunk.data),
+        _ => sized::<8>(chunk.data),
+    }
+}
+
+/// The valid ones among those.
 pub(super) fn values(chunk: Chunk, kept: &Kept) -> Vec<f64> {
-    let (count, size) = (chunk.spec.count(), chunk.spec.element.size());
-    let bytes: Vec<u8> =
-        scattered(count, TILE).flat_map(|at| &chunk.data[at * size..][..size]).copied().collect();
-    let mut values = vec![0.0; bytes.len() / size];
+    let bytes = elements(chunk);
+    let mut values = vec![0.0; bytes.len() / chunk.spec.element.size()];
     kept.load(Chunk { data: &bytes, ..chunk }, 0, &mut values);
     values.retain(|value| !value.is_nan());
     values
@@ -76,19 +89,27 @@ impl Mosaic {
 
 /// Whether much of the chunk is copies of earlier parts, not counting runs of one value.
 fn repeats_itself(chunk: Chunk) -> bool {
-    // One place in 256 is an anchor, by its content, so both ends of a copy are or neither is.
+    // One word in 256 is an anchor, by its content, so both ends of a copy are or neither is.
     let (data, mut last_seen) = (chunk.data, vec![0; 1 << 14]);
-    let (mut anchors, mut copies, mut before) = (0, 0, 0);
-    for (number, bytes) in data.windows(COPY_BYTES).step_by(chunk.spec.element.size()).enumerate() {
-        let word: u64 = bytemuck::pod_read_unaligned(&bytes[..8]);
-        let hash = word.wrapping_mul(0x9E37_79B1_85EB_CA87);
-        if hash >> 56 == 0 && word != before {
-            let at = (number * chunk.spec.element.size()) as u32;
-            let seen = std::mem::replace(&mut last_seen[(hash >> 42) as usize], at);
+    let (mut anchors, mut copies) = (0, 0);
+    dispatch!(|simd| for (number, bytes) in
+        data.windows(2 * COPY_BYTES).step_by(VECTOR_BYTES).enumerate()
+    {
+        let (words, factor) =
+            ([simd.load(bytes), simd.load(&bytes[4..])], simd.splat(0x9E37_79B1u32));
+        let hashes = words[0].mul::<u32>(factor).add::<u32>(words[1]).mul::<u32>(factor);
+        let is_run = words[0].eq::<u32>(simd.load(&bytes[8..]));
+        let mut lanes =
+            hashes.shr::<u32>(24).eq::<u32>(simd.zero()).and_not(is_run).top_bits::<u32>();
+        while lanes != 0 {
+            let lane = lanes.trailing_zeros() as usize;
+            let (at, hash) =
+                (number * VECTOR_BYTES + 4 * lane, hashes.to_array::<[u32; 8]>()[lane]);
+            let seen = std::mem::replace(&mut last_seen[hash as usize >> 10], at as u32) as usize;
             anchors += 1;
-            copies += usize::from(seen < at && data[seen as usize..].starts_with(bytes));
+            copies += usize::from(seen < at && data[seen..].starts_with(&data[at..][..COPY_BYTES]));
+            lanes &= lanes - 1;
         }
-        before = word;
-    }
+    });
     copies as f64 > LEAST_COPIES * f64::from(anchors)
 }

@@ -8,6 +8,9 @@ use floatpress_container::Section;
 /// many slices at once.
 const THICKNESS: u64 = 32;
 
+/// Long axes are cut at multiples of this, so that the transform works on whole vectors.
+const ROUND_LENGTH: u64 = 16;
+
 /// The most bytes that a row of tiles spans, which is what a stream holds.
 const LARGEST_BAND: u64 = 128 << 20;
 
@@ -40,6 +43,9 @@ pub fn thick_tiles(section: &Section, slabs: Vec<u64>, settings: Settings) -> Ve
         let Some(axis) = axes.rev().max_by_key(|&axis| tile[axis]) else { return slabs };
         cuts[axis] += 1;
         tile[axis] = shape[axis].div_ceil(cuts[axis]);
+        if tile[axis] > 4 * ROUND_LENGTH {
+            tile[axis] = tile[axis].next_multiple_of(ROUND_LENGTH);
+        }
     }
     tile
 }

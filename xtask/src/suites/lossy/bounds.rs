@@ -9,7 +9,7 @@ use crate::bench::Bench;
 use crate::figures::cell;
 use crate::input::Input;
 
-const SHARES: [f64; 3] = [1e-2, 1e-3, 1e-4];
+pub const SHARES: [f64; 3] = [1e-2, 1e-3, 1e-4];
 
 /// More lines than this cannot be told apart.
 const MOST_LINES: usize = 8;

@@ -1,8 +1,9 @@
-//! Suite `lossy`: the maps, absolute bounds, and size against error as λ grows.
+//! Suite `lossy`: the maps, absolute bounds, a large volume, and size against error as λ grows.
 
 mod bounds;
 mod lambda;
 mod maps;
+mod volume;
 
 use anyhow::{Context, Result, ensure};
 use floatpress::map::convert;
@@ -22,6 +23,7 @@ pub fn run(bench: &mut Bench, inputs: &[Input]) -> Result<()> {
     });
     maps::run(bench, &floats)?;
     bounds::run(bench, &floats)?;
+    volume::run(bench)?;
     lambda::field(bench)?;
     lambda::textures(bench, &of_kind(inputs, Kind::Texture))
 }

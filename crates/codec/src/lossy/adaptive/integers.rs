@@ -23,6 +23,10 @@ const REST_IS_ZERO: usize = 0;
 const CELL_IS_ZERO: usize = 1;
 const HAS_VALUES: usize = 2;
 
+/// A zero with a greater chance gets a branch of its own. The CPU guesses that, and so starts on the
+/// next value without waiting. The stream is the same.
+const LIKELY: u16 = 26_000;
+
 const CONTEXTS: usize = 19;
 const MOST_SHIFT: usize = 24;
 const LARGEST_SIZE: usize = 512;
@@ -396,6 +400,10 @@ fn code_value<S: Simd, C: Coder>(
 ) -> u16 {
     let [context, shift] = CONTEXT_OF[mean as usize].map(usize::from);
     let (table, folded) = (&mut tables[context], ((*value << 1) ^ (*value >> 31)) as u32);
+    if shift == 0 && table.chances[0] > LIKELY && coder.first_symbol(table, folded == 0) {
+        table.count(0);
+        return 0;
+    }
     let magnitude = (u64::from(folded) + u64::from(shift == 0)) >> (shift + 1);
     let symbol = SYMBOL_OF[magnitude.min(FIRSTS[ESCAPE].into()) as usize];
     let symbol = coder.symbol(simd, table, symbol.into());

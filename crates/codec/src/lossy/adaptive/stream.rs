@@ -16,6 +16,9 @@ pub(super) trait Coder {
 
     fn symbol<S: Simd>(&mut self, simd: S, table: &Table, symbol: usize) -> usize;
 
+    /// Codes the first symbol if that is the next, and returns whether it did.
+    fn first_symbol(&mut self, table: &Table, is_next: bool) -> bool;
+
     /// Codes a bit that is set with this chance.
     fn bit(&mut self, chance: u16, bit: bool) -> bool;
 
@@ -45,6 +48,14 @@ impl Coder for Writer {
     fn symbol<S: Simd>(&mut self, _: S, table: &Table, symbol: usize) -> usize {
         self.shares.push([table.starts[symbol], table.chances[symbol]]);
         symbol
+    }
+
+    #[inline(always)]
+    fn first_symbol(&mut self, table: &Table, is_next: bool) -> bool {
+        if is_next {
+            self.shares.push([0, table.chances[0]]);
+        }
+        is_next
     }
 
     #[inline(always)]
@@ -139,6 +150,15 @@ impl Coder for Reader<'_> {
         let symbol = (later >> 2 | 1 << 30).trailing_zeros() as usize / 2 % SYMBOLS;
         self.advance([table.starts[symbol], table.chances[symbol]]);
         symbol
+    }
+
+    #[inline(always)]
+    fn first_symbol(&mut self, table: &Table, _: bool) -> bool {
+        let is_next = self.slot() < table.chances[0];
+        if is_next {
+            self.advance([0, table.chances[0]]);
+        }
+        is_next
     }
 
     #[inline(always)]

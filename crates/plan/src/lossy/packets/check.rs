@@ -1,6 +1,6 @@
 //! Compares what wavelet packets give with the chunk, and corrects what misses the tolerance.
 
-use crate::lossy::report::{LossReport, tally};
+use crate::lossy::report::LossReport;
 use crate::lossy::tolerance::Tolerance;
 use floatpress_codec::Chunk;
 use floatpress_codec::lossy::doubles::{self, TILE};
@@ -35,9 +35,10 @@ pub(super) fn check(
         let (values, back, output) =
             (&mut values[..len], &mut back[..len], &output[first..][..len]);
         tolerance.kept.load(chunk, first, values);
-        scale.places(output, back);
-        scale.finish(back);
-        tolerance.judge(element, values, back);
+        scale.values(output, back);
+        if !tolerance.judge(element, values, back, &mut verdict.report) {
+            continue;
+        }
         find_misses(values, back, &mut misses);
         misses.retain(|&at| mask[first + at] == 0);
         if !misses.is_empty() {
@@ -51,16 +52,14 @@ pub(super) fn check(
             replace(&mut steps, apart.map(|steps| (steps + 0.5f64.copysign(steps)) as i32));
             places.iter_mut().zip(&steps).for_each(|(at, &own)| *at = scale.corrected(*at, own));
             scale.finish(&mut places);
-            tolerance.judge(element, &wanted, &mut places);
+            tolerance.judge(element, &wanted, &mut places, &mut verdict.report);
             for ((&at, &steps), &corrected) in misses.iter().zip(&steps).zip(&places) {
-                back[at] = corrected;
                 match corrected.is_nan() {
                     true => verdict.missed.push(first + at),
                     false => verdict.corrections.push((first + at, steps)),
                 }
             }
         }
-        tally(&mut verdict.report, values, back);
     }
     verdict
 }

@@ -1,6 +1,6 @@
 //! A chunk as the coefficients of the wavelet packets that suit it.
 
-use super::tree;
+use super::{continuation, tree};
 use crate::lossy::kept::{Kept, hide};
 use crate::lossy::trial::Scratch;
 use crate::lossy::{gaps, sample};
@@ -19,6 +19,11 @@ pub(crate) const DEAD_ZONE: f64 = 0.62;
 
 /// Gaps that are rarer than one in so many values cost too little to refine.
 const RAREST_REFINED: usize = 256;
+
+/// A continued field must leave under this share of the bits, as it gains less from refinements.
+const CONTINUED_SHARE: f64 = 0.9;
+/// Refinements over so many steps would bring its creases back.
+const COARSEST_AFTER_CONTINUING: f32 = 2.0;
 
 /// How hard a transform is sought.
 #[derive(Debug)]
@@ -71,7 +76,9 @@ impl Field {
         let is_refined = masked > count / RAREST_REFINED;
         let mut given = if is_refined { values.to_vec() } else { Vec::new() };
         field.choose_trees(scratch, shape, effort);
-        for &threshold in effort.refinements.iter().filter(|_| is_refined) {
+        let is_continued = is_refined && field.try_continuing(scratch, shape, &given, effort);
+        let helps = |&&threshold: &&f32| !is_continued || threshold <= COARSEST_AFTER_CONTINUING;
+        for &threshold in effort.refinements.iter().filter(|_| is_refined).filter(helps) {
             let (values, lifting) = (scratch.coefficients.take(count), &mut scratch.codec.lifting);
             values
                 .iter_mut()
@@ -85,6 +92,37 @@ impl Field {
         }
         (1..effort.passes).for_each(|_| field.choose_trees(scratch, shape, effort));
         field
+    }
+
+    /// Continues the `given` values into their gaps, and returns whether that left fewer bits.
+    fn try_continuing(
+        &mut self,
+        scratch: &mut Scratch,
+        shape: &[usize],
+        given: &[f32],
+        effort: &Analysis,
+    ) -> bool {
+        let is_correlated = |axis: usize| !self.axes[axis].splits.is_empty();
+        let Some(weights) = continuation::weights(given, &self.mask, shape, is_correlated) else {
+            return false;
+        };
+        let values = scratch.coefficients.take(given.len());
+        let axes = std::mem::replace(&mut self.axes, vec![Axis::default(); shape.len()]);
+        let (bits, coefficients) = (self.bits, values.to_vec());
+        values.copy_from_slice(given);
+        continuation::fill(values, &self.mask, shape, &weights);
+        // A solver that went astray must not leave what is not finite.
+        let is_sound =
+            values.iter().fold(true, |all, value| all & (value.abs() < 2.0 * MOST_STEPS as f32));
+        if is_sound {
+            self.choose_trees(scratch, shape, effort);
+        }
+        let is_better = is_sound && self.bits < CONTINUED_SHARE * bits;
+        if !is_better {
+            (self.axes, self.bits) = (axes, bits);
+            scratch.coefficients.take(given.len()).copy_from_slice(&coefficients);
+        }
+        is_better
     }
 
     /// Fills `values` and the mask, and returns how many are masked. Gaps are NaN.

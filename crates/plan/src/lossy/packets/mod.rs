@@ -1,6 +1,7 @@
 //! Codes a chunk as quantized wavelet packets.
 
 mod check;
+mod continuation;
 mod field;
 mod tree;
 
@@ -14,18 +15,25 @@ use super::trial::{Scratch, Trial};
 use check::{Verdict, check};
 use field::Field;
 use floatpress_codec::lossy::masked;
-use floatpress_codec::lossy::packets::{Corrections, Recipe, Scale, code_coefficients, synthesize};
+use floatpress_codec::lossy::packets::{Coefficients, Corrections, Recipe, Scale, synthesize};
 use floatpress_codec::{Chunk, Encode, Result};
 use floatpress_map::Curve;
 
-/// The units of coefficients that are tried under a bound, in steps of values. A wider one leaves
-/// more to correct.
-const UNITS: [f64; 12] = [0.6, 0.75, 0.85, 0.95, 1.1, 1.3, 1.6, 2.0, 2.5, 3.5, 5.0, 8.0];
-/// The one that is tried first.
-const USUAL_UNIT: usize = 3;
+/// Under a bound, the best unit of coefficients is about this many steps, over the fourth root of
+/// the bits of a value. The fewer coefficients there are, the further errors stay under the bound.
+const UNIT_AT_ONE_BIT: f64 = 0.95;
+const UNITS: [f64; 2] = [0.8, 3.0];
+/// A search multiplies or divides it by this, at most so many times.
+const UNIT_FACTOR: f64 = 1.18;
+const MOST_TURNS: usize = 10;
 
 /// Corrections that are rarer than one in so many values are always listed.
 const RAREST_DENSE: usize = 32;
+
+/// Under so many bits for each value, the adaptive coder skips most and so is quick.
+const LEAST_NESTED_BITS: f64 = 0.5;
+/// Under so many values, the tables of the lossless pipelines cost too much.
+const FEWEST_NESTED: usize = 1 << 17;
 
 /// How hard packets are tried.
 #[derive(Debug)]
@@ -33,6 +41,9 @@ pub(crate) struct Effort {
     pub analysis: Analysis,
     /// Under a bound, the search for a unit ends after so many that are no better.
     pub patience: usize,
+    /// In an array of so many bytes, coefficients go to the lossless pipelines. Those are larger than
+    /// the adaptive coder by up to a tenth, and several times as quick.
+    pub shortest_nested: u64,
 }
 
 /// A chunk whose coefficients are in the scratch space.
@@ -40,19 +51,22 @@ pub(super) struct Packets<'a> {
     chunk: Chunk<'a>,
     tolerance: Tolerance<'a>,
     field: Field,
+    is_nested: bool,
 }
 
 /// The parts of a payload, for one unit.
 struct Attempt {
     scale: Scale,
-    coefficients: Vec<u8>,
+    coefficients: Coefficients,
     corrections: Corrections,
     verdict: Verdict,
 }
 
 impl Attempt {
     fn size(&self, element_size: usize) -> usize {
-        self.coefficients.len() + self.corrections.size() + self.verdict.missed.len() * element_size
+        self.coefficients.size()
+            + self.corrections.size()
+            + self.verdict.missed.len() * element_size
     }
 }
 
@@ -63,10 +77,15 @@ impl<'a> Packets<'a> {
         chunk: Chunk<'a>,
         tolerance: Tolerance<'a>,
         steps: (Curve, f64),
+        array_bytes: u64,
         effort: &Effort,
     ) -> Self {
         let field = Field::analyze(scratch, chunk, tolerance.kept, steps, &effort.analysis);
-        Self { chunk, tolerance, field }
+        let count = chunk.spec.count();
+        let is_nested = array_bytes >= effort.shortest_nested
+            && count >= FEWEST_NESTED
+            && field.bits >= LEAST_NESTED_BITS * count as f64;
+        Self { chunk, tolerance, field, is_nested }
     }
 
     /// About the bytes that the coefficients take.
@@ -82,19 +101,22 @@ impl<'a> Packets<'a> {
         effort: &Effort,
     ) -> Result<Trial> {
         let size = self.chunk.spec.element.size();
-        let (mut at, mut best) = (USUAL_UNIT, self.attempt(scratch, UNITS[USUAL_UNIT]));
-        for direction in [1, -1] {
-            let mut next = at;
-            while let Some(unit) = next.checked_add_signed(direction).and_then(|at| UNITS.get(at))
-                && next.abs_diff(at) < effort.patience
-            {
-                next = next.wrapping_add_signed(direction);
-                let attempt = self.attempt(scratch, *unit);
+        let bits = self.field.bits / self.chunk.spec.count() as f64;
+        let first = (UNIT_AT_ONE_BIT / bits.sqrt().sqrt()).clamp(UNITS[0], UNITS[1]);
+        let mut best = self.attempt(inner, scratch, first)?;
+        for factor in [UNIT_FACTOR, UNIT_FACTOR.recip()] {
+            let (mut unit, mut last_gain) = (first, 0);
+            for turn in 1..=MOST_TURNS {
+                if turn > last_gain + effort.patience {
+                    break;
+                }
+                unit *= factor;
+                let attempt = self.attempt(inner, scratch, unit)?;
                 if attempt.size(size) < best.size(size) {
-                    (at, best) = (next, attempt);
+                    (best, last_gain) = (attempt, turn);
                 }
             }
-            if at != USUAL_UNIT {
+            if last_gain > 0 {
                 break;
             }
         }
@@ -115,22 +137,30 @@ impl<'a> Packets<'a> {
             Some((budget.used(&verdict.report), verdict))
         };
         let Some((unit, verdict)) = search.widest(1.0, measure) else { return Ok(None) };
-        let (scale, coefficients) = self.code(scratch, unit);
+        let (scale, coefficients) = self.code(inner, scratch, unit)?;
         let corrections = self.corrections(scratch, &verdict);
         self.finish(inner, Attempt { scale, coefficients, corrections, verdict }).map(Some)
     }
 
-    fn attempt(&self, scratch: &mut Scratch, unit: f64) -> Attempt {
-        let (scale, coefficients) = self.code(scratch, unit);
+    fn attempt(&self, inner: &mut dyn Encode, scratch: &mut Scratch, unit: f64) -> Result<Attempt> {
+        let (scale, coefficients) = self.code(inner, scratch, unit)?;
         let verdict = self.check(scratch, scale);
-        Attempt { scale, coefficients, corrections: self.corrections(scratch, &verdict), verdict }
+        let corrections = self.corrections(scratch, &verdict);
+        Ok(Attempt { scale, coefficients, corrections, verdict })
     }
 
-    fn code(&self, scratch: &mut Scratch, unit: f64) -> (Scale, Vec<u8>) {
-        let (scale, spec) = (self.field.quantize(scratch, unit), self.chunk.spec);
-        let (whole, adaptive) =
-            (scratch.codec.work.take(spec.count()), &mut scratch.codec.adaptive);
-        (scale, code_coefficients(&self.field.axes, spec.shape, whole, adaptive))
+    fn code(
+        &self,
+        inner: &mut dyn Encode,
+        scratch: &mut Scratch,
+        unit: f64,
+    ) -> Result<(Scale, Coefficients)> {
+        let (scale, shape) = (self.field.quantize(scratch, unit), self.chunk.spec.shape);
+        let coefficients = match self.is_nested {
+            true => Coefficients::nested(inner, shape, &mut scratch.codec)?,
+            false => Coefficients::adaptive(&self.field.axes, shape, &mut scratch.codec),
+        };
+        Ok((scale, coefficients))
     }
 
     /// Decodes the whole coefficients in `scratch`, and judges the result.
@@ -144,7 +174,7 @@ impl<'a> Packets<'a> {
     fn corrections(&self, scratch: &mut Scratch, verdict: &Verdict) -> Corrections {
         let (list, spec) = (&verdict.corrections, self.chunk.spec);
         let listed = Corrections::listed(list, &mut scratch.codec.adaptive);
-        let dense = (list.len() > spec.count() / RAREST_DENSE)
+        let dense = (!self.is_nested && list.len() > spec.count() / RAREST_DENSE)
             .then(|| Corrections::dense(list, spec.shape, &mut scratch.codec));
         dense.filter(|dense| dense.size() < listed.size()).unwrap_or(listed)
     }

@@ -9,6 +9,8 @@ const LANES: usize = 8;
 
 /// A coefficient of c steps is taken to cost log2(1 + this · c²) / 2 bits.
 const SHARPNESS: f32 = 4.0;
+/// That ranks trees well, but leaves out signs, contexts that err, and corrections.
+const REAL_PER_ESTIMATED: f64 = 2.0;
 /// What a split adds to the tree, and what the coder loses at the start of a band.
 const SPLIT_BITS: f64 = 3.0;
 /// Splitting a detail must also save this share of it. The estimate does not see that contexts
@@ -27,6 +29,8 @@ pub(crate) struct Search {
     pub sample: SampleSize,
     /// All wavelets are tried while the sample has at most this share of the values.
     pub share_for_all_wavelets: f64,
+    /// A longer wavelet is slower, and must leave under this share of the bits.
+    pub longer_wavelet_share: f64,
     /// A band is given up after so many splits in a row that do not pay.
     pub patience: u32,
 }
@@ -59,11 +63,11 @@ pub(super) fn choose(
             Grower { rows, width, weights: &weights, wavelet, splits, search, scratch };
         let whole = Band::whole(lines.len);
         let bits = grower.grow(whole, grower.bits(whole), 0);
-        if bits < best.1 {
+        if bits < best.1 * search.longer_wavelet_share {
             best = (Axis { wavelet: number, splits: grower.splits }, bits);
         }
     }
-    best
+    (best.0, REAL_PER_ESTIMATED * best.1)
 }
 
 /// The starts of about `wanted` lines, and how many lines each stands for. Once other axes are
