@@ -18,7 +18,7 @@ pub fn log2(x: f64) -> f64 {
 
 /// The bits that an ideal code needs for symbols with these counts, to about six digits, and the
 /// number of symbols that occur. The counts add up to less than 2^31.
-#[expect(unsafe_code, reason = "that of `dispatch!`")]
+#[allow(unsafe_code, reason = "that of `dispatch!` on x86-64")]
 pub fn entropy_bits(counts: &[u32]) -> (f64, u32) {
     const LANES: usize = 8;
     let (whole, rest) = counts.as_chunks::<LANES>();

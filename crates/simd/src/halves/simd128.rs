@@ -15,9 +15,25 @@ macro_rules! wasm {
     };
 }
 
+/// The same value, about which the compiler then knows nothing. Given a constant mask, it would
+/// rewrite a narrowing or a table look-up as moves of single lanes, or as a general shuffle whose
+/// indices V8 assembles anew at each use.
+#[inline(always)]
+fn hidden(value: Half) -> Half {
+    // A function's address is its place in a table, which is far under 2^31, but which only the
+    // linker knows. So this zero is computed once, outside any loop.
+    let zero = (hidden as fn(Half) -> Half) as usize as i32 >> 31;
+    value ^ Half::splat(zero as u32)
+}
+
 impl Instructions for Portable {
     const TIER: Tier = Tier::Portable;
     const SHUFFLES: bool = true;
+
+    #[inline(always)]
+    fn shuffle(self, bytes: Half, indices: Half) -> Half {
+        self.pick(bytes, indices & hidden(Half::splat(0x8F8F_8F8F)))
+    }
 
     #[inline(always)]
     fn slide<const N: i32>(self, first: Half, next: Half) -> Half {
@@ -45,9 +61,9 @@ impl Instructions for Portable {
     fn unzip<L: Lane>(self, a: Half, b: Half) -> [Half; 2] {
         match L::BITS {
             8 | 16 => {
-                let low = Half::splat(if L::BITS == 8 { 0x00FF_00FF } else { 0xFFFF });
-                let odd = self.narrow::<L>(a >> L::BITS & low, b >> L::BITS & low);
-                [self.narrow::<L>(a & low, b & low), odd]
+                let low = hidden(Half::splat(if L::BITS == 8 { 0x00FF_00FF } else { 0xFFFF }));
+                let odd = saturate::<L>(a >> L::BITS & low, b >> L::BITS & low);
+                [saturate::<L>(a & low, b & low), odd]
             }
             32 => {
                 [wasm!(u32x4_shuffle::<0, 2, 4, 6>, a, b), wasm!(u32x4_shuffle::<1, 3, 5, 7>, a, b)]
@@ -58,7 +74,7 @@ impl Instructions for Portable {
 
     #[inline(always)]
     fn narrow<L: Lane>(self, a: Half, b: Half) -> Half {
-        if L::BITS == 8 { wasm!(u8x16_narrow_i16x8, a, b) } else { wasm!(u16x8_narrow_i32x4, a, b) }
+        saturate::<L>(hidden(a), hidden(b))
     }
 
     #[inline(always)]
@@ -128,4 +144,10 @@ impl Instructions for Portable {
             [wasm!(f32x4_demote_f64x2_zero, low), wasm!(f32x4_demote_f64x2_zero, high)];
         self.unzip::<u64>(low, high)[0]
     }
+}
+
+/// The lanes of `a` then `b` at half their width, which is that of `L`.
+#[inline(always)]
+fn saturate<L: Lane>(a: Half, b: Half) -> Half {
+    if L::BITS == 8 { wasm!(u8x16_narrow_i16x8, a, b) } else { wasm!(u16x8_narrow_i32x4, a, b) }
 }
