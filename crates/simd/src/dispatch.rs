@@ -20,6 +20,10 @@ macro_rules! dispatch {
             if let Some($simd) = $crate::Avx2::current() {
                 break 'tier $crate::enter!($name: $simd, || $body);
             }
+            #[cfg(target_arch = "x86_64")]
+            if let Some($simd) = $crate::Sse4::current() {
+                break 'tier $crate::enter!($name: $simd, || $body);
+            }
             let $simd = $crate::Portable;
             $crate::enter!($name: $simd, || $body)
         }
@@ -49,6 +53,17 @@ macro_rules! enter {
                 if const { matches!(S::TIER, $crate::Tier::Avx2) } {
                     // SAFETY: a value of `S` proves that the CPU has the features of its tier.
                     return unsafe { avx2(work) };
+                }
+                #[cfg(target_arch = "x86_64")]
+                #[target_feature(enable = "ssse3,sse4.1,sse4.2,popcnt")]
+                #[inline(never)]
+                fn sse4<R>(work: impl FnOnce() -> R) -> R {
+                    work()
+                }
+                #[cfg(target_arch = "x86_64")]
+                if const { matches!(S::TIER, $crate::Tier::Sse4) } {
+                    // SAFETY: as above.
+                    return unsafe { sse4(work) };
                 }
                 portable(work)
             }

@@ -1,4 +1,6 @@
 #![doc = include_str!("../README.md")]
+// With only one tier, `dispatch!` never leaves its block early.
+#![cfg_attr(not(target_arch = "x86_64"), allow(unused_labels))]
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -26,6 +28,9 @@ pub use buffer::Buffer;
 pub use dispatch::once;
 #[doc(hidden)]
 pub use halves::Portable;
+#[cfg(target_arch = "x86_64")]
+#[doc(hidden)]
+pub use halves::sse4::Sse4;
 pub use lane::{Float, Lane, Word};
 pub use log::{entropy_bits, log2};
 pub use tier::Tier;

@@ -1,20 +1,24 @@
 //! Which instructions the kernels may use.
 
 use std::cell::Cell;
-use std::fmt;
 use std::sync::atomic::{AtomicU8, Ordering};
+use std::{cmp, fmt};
 
-/// A set of instructions that every kernel is compiled for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// A set of instructions that every kernel is compiled for. Tiers are ordered by speed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Tier {
-    /// What the build target guarantees.
+    /// What the build target guarantees: SSE2 on x86-64, NEON on 64-bit ARM, and simd128 on
+    /// WebAssembly if that feature is enabled.
     Portable,
     /// AVX2 with BMI1, BMI2, LZCNT, POPCNT and F16C.
     Avx2,
+    /// SSSE3, SSE4.1, SSE4.2 and POPCNT, for x86-64 CPUs without AVX2.
+    Sse4,
 }
 
-const TIERS: [Tier; 2] = [Tier::Portable, Tier::Avx2];
+/// Slowest first.
+const TIERS: [Tier; 3] = [Tier::Portable, Tier::Sse4, Tier::Avx2];
 
 thread_local! {
     static SCOPED: Cell<Option<Tier>> = const { Cell::new(None) };
@@ -51,6 +55,7 @@ impl Tier {
     pub const fn name(self) -> &'static str {
         match self {
             Self::Portable => "portable",
+            Self::Sse4 => "sse4",
             Self::Avx2 => "avx2",
         }
     }
@@ -60,9 +65,16 @@ impl Tier {
             Self::Portable => true,
             #[cfg(target_arch = "x86_64")]
             Self::Avx2 => crate::avx2::is_supported(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Sse4 => crate::halves::sse4::is_supported(),
             #[cfg(not(target_arch = "x86_64"))]
-            Self::Avx2 => false,
+            Self::Sse4 | Self::Avx2 => false,
         }
+    }
+
+    /// Its place in [`TIERS`].
+    fn rank(self) -> u8 {
+        TIERS.iter().take_while(|&&tier| tier != self).count() as u8
     }
 
     fn detected() -> Self {
@@ -72,7 +84,7 @@ impl Tier {
             return tier;
         }
         let tier = Self::best_under(&std::env::var("FLOATPRESS_SIMD").unwrap_or_default());
-        INDEX.store(tier as u8, Ordering::Relaxed);
+        INDEX.store(tier.rank(), Ordering::Relaxed);
         tier
     }
 
@@ -80,6 +92,18 @@ impl Tier {
         let cap = TIERS.into_iter().find(|tier| cap.trim().eq_ignore_ascii_case(tier.name()));
         let allowed = Self::available().filter(|&tier| cap.is_none_or(|cap| tier <= cap));
         allowed.last().unwrap_or(Self::Portable)
+    }
+}
+
+impl Ord for Tier {
+    fn cmp(&self, other: &Self) -> cmp::Ordering {
+        self.rank().cmp(&other.rank())
+    }
+}
+
+impl PartialOrd for Tier {
+    fn partial_cmp(&self, other: &Self) -> Option<cmp::Ordering> {
+        Some(self.cmp(other))
     }
 }
 
@@ -97,6 +121,7 @@ mod tests {
     fn the_variable_is_a_cap() {
         let best = Tier::available().last().unwrap();
         assert_eq!(Tier::best_under(" Portable"), Tier::Portable);
+        assert_eq!(Tier::best_under("sse4"), best.min(Tier::Sse4));
         for cap in ["", "avx2", "avx512"] {
             assert_eq!(Tier::best_under(cap), best);
         }

@@ -3,6 +3,7 @@
 use bytemuck::{Pod, cast_slice, pod_collect_to_vec};
 use floatpress_simd::{Float, Lane, Simd, Tier, Vector, dispatch};
 use half::f16;
+use std::backtrace::Backtrace;
 
 type Bytes = [u8; 32];
 
@@ -246,4 +247,16 @@ fn moves_and_lookups() {
             assert_eq!(stored[1..], [x, x].concat());
         })
     });
+}
+
+/// A shim between a kernel and its tier's function would be compiled for the base CPU, and the
+/// kernel inside it would run ten times slower with the same results.
+#[test]
+fn a_kernel_runs_right_in_a_function_of_its_own_name() {
+    for tier in Tier::available() {
+        let trace = tier.scope(|| dispatch!(probe: |_simd| Backtrace::force_capture().to_string()));
+        let name = format!("::probe::{tier}");
+        let (inside, _) = trace.split_once(&name).unwrap_or_else(|| panic!("{name} in {trace}"));
+        assert!(!inside.contains("call_once"), "{trace}");
+    }
 }

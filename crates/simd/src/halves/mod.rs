@@ -54,6 +54,8 @@ mod instructions;
 mod neon;
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 mod simd128;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod sse4;
 
 use crate::gather::Places;
 use crate::vector::{Sealed, leading_bytes};
