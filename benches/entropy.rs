@@ -26,5 +26,23 @@ fn coders<W: Word>(criterion: &mut Criterion) {
     });
 }
 
-criterion_group!(benches, coders::<u16>, coders::<u32>, coders::<u64>);
+fn keyed(criterion: &mut Criterion) {
+    use floatpress_entropy::keyed::{Decoder, encode};
+    let mut random = fastrand::Rng::with_seed(1);
+    let keys: [u32; 32] = std::array::from_fn(|lane| 8 * lane as u32);
+    let pairs = keys.iter().cycle().take(1 << 18).map(|&key| (key as u16, random.u32(..=key)));
+    let ((all_keys, values), mut coded): ((Vec<_>, Vec<_>), _) = (pairs.unzip(), Vec::new());
+    encode(&all_keys, &values, &mut coded);
+    let mut group = criterion.benchmark_group("entropy/keyed");
+    group.throughput(Throughput::Elements(values.len() as u64));
+    group.bench_function("decode", |bencher| {
+        bencher.iter(|| {
+            let (mut decoder, mut step) = (Decoder::new(&coded).unwrap(), [0; 32]);
+            (0..values.len() / 32).for_each(|_| decoder.decode(u32::MAX, &keys, &mut step));
+            decoder.finish()
+        })
+    });
+}
+
+criterion_group!(benches, keyed, coders::<u16>, coders::<u32>, coders::<u64>);
 criterion_main!(benches);

@@ -1,6 +1,8 @@
 //! Predictors, fitting, transposition, channels and repeats.
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use floatpress_predict::blockwise::Filters;
+use floatpress_predict::network::{Examples, Network, Runner, TERM_SHIFT};
 use floatpress_predict::rows::{self, Delta};
 use floatpress_predict::{FitOptions, Fixed, Grid, Lanes, Sample, channels, repeats};
 use floatpress_simd::Word;
@@ -61,5 +63,45 @@ fn kernels<W: Word>(criterion: &mut Criterion) {
     });
 }
 
-criterion_group!(benches, kernels::<u16>, kernels::<u32>, kernels::<u64>);
+fn adaptive(criterion: &mut Criterion) {
+    let mut random = fastrand::Rng::with_seed(1);
+    let values: Vec<u32> =
+        (0..SIDE * SIDE).map(|i| (i % SIDE * 5) as u32 + random.u32(..9)).collect();
+    let mut group = criterion.benchmark_group("predict/adaptive");
+    group.throughput(Throughput::Elements(values.len() as u64));
+    let (filters, mut out, mut scratch) =
+        (Filters::fit(&values, 2048, 12), values.clone(), Default::default());
+    group.bench_function("fit filters", |bencher| bencher.iter(|| Filters::fit(&values, 2048, 12)));
+    group.bench_function("filters", |bencher| {
+        bencher.iter(|| filters.restore(&mut out, &mut scratch))
+    });
+
+    let grid = Grid::new(&[SIDE, SIDE], LANES).unwrap();
+    let (layout, taps) = (grid.layout(), (1..=10).map(|at| grid.tap([0, at / 4, at % 4]).unwrap()));
+    let terms = taps.clone().map(|tap| (tap, (1 << TERM_SHIFT) / 10)).collect();
+    let mut network = Network {
+        terms,
+        shown: 8,
+        errors: taps.map(|tap| (tap, 25)).collect(),
+        ..Network::default()
+    };
+    let (mut dealt, mut live, mut runner) =
+        (vec![0; layout.steps() * LANES], Vec::new(), Runner::default());
+    layout.deal(&values, &mut dealt);
+    layout.live_lanes(&[], &mut live);
+    runner.reset(layout, std::slice::from_ref(&network), live.len());
+    let mut examples = Examples::new(&network, live.len() / 2);
+    runner.run(&network, 0, 0, &live, &mut dealt, &mut |_, step, values| {
+        examples.push(step, 0, values[0])
+    });
+    examples.train(&mut network, 16, values.len());
+    group.bench_function("train", |bencher| {
+        bencher.iter(|| examples.train(&mut network, 16, values.len()))
+    });
+    group.bench_function("network", |bencher| {
+        bencher.iter(|| runner.run(&network, 0, 0, &live, &mut dealt, &mut |_, _, _| {}))
+    });
+}
+
+criterion_group!(benches, adaptive, kernels::<u16>, kernels::<u32>, kernels::<u64>);
 criterion_main!(benches);

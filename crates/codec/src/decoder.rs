@@ -5,6 +5,8 @@ use crate::nested::{Decode, MAX_NESTING};
 use crate::wire::Input;
 use crate::{ChunkSpec, Error, Result};
 use crate::{bwt, classic, ibm, ids, lossy, native, parts, repeats, store, texture, wavelet};
+use crate::{fixed_point, groups, lzma, narrowed, sparse, view};
+use floatpress_simd::Buffer;
 use std::mem::take;
 
 /// The payloads inside a chunk may hold this many times its bytes and [`NESTED_SLACK`] in all,
@@ -15,13 +17,19 @@ const NESTED_SLACK: usize = 1024;
 /// Decodes chunks, keeping its scratch space between them.
 #[derive(Default)]
 pub struct Decoder {
+    blockwise: native::blockwise::Reader,
     bwt: bwt::Reader,
     classic: classic::Reader,
-    ibm: floatpress_simd::Buffer,
+    fixed_point: Buffer,
+    groups: Buffer,
+    ibm: Buffer,
     lossy: lossy::Scratch,
+    narrowed: Buffer,
     native: native::Reader,
     repeats: repeats::Reader,
+    sparse: sparse::Reader,
     texture: texture::Reader,
+    view: view::Scratch,
     wavelet: wavelet::Scratch,
     depth: usize,
     /// The bytes that the payloads inside the present chunk may still hold.
@@ -68,7 +76,7 @@ impl Decoder {
         match pipeline {
             ids::STORE => store::read(body, out),
             ids::CLASSIC => self.classic.read(body, spec, out),
-            ids::NATIVE | ids::PACKED | ids::HUFFMAN_ROWS | ids::HUFFMAN_LANES => {
+            ids::NATIVE | ids::PACKED | ids::HUFFMAN_ROWS | ids::HUFFMAN_LANES | ids::NETWORK => {
                 let body = native::Body::read(pipeline, body, spec, Some(self))?;
                 self.native.read(body, spec, &mut self.budget, out)
             }
@@ -80,6 +88,13 @@ impl Decoder {
             ids::PARTS => parts::read(self, body, spec, out),
             ids::LOSSY => nesting!(lossy, lossy::read),
             ids::REPEATS => nesting!(repeats, repeats::Reader::read),
+            ids::VIEW => nesting!(view, view::read),
+            ids::BLOCKWISE => nesting!(blockwise, native::blockwise::Reader::read),
+            ids::FIXED_POINT => nesting!(fixed_point, fixed_point::read),
+            ids::GROUPS => nesting!(groups, groups::read),
+            ids::SPARSE => nesting!(sparse, sparse::Reader::read),
+            ids::NARROWED => nesting!(narrowed, narrowed::read),
+            ids::LZMA => lzma::read(body, &mut self.budget, out),
             other => Err(unknown_pipeline(other)),
         }
     }
@@ -106,7 +121,7 @@ fn describe_at(payload: &[u8], spec: ChunkSpec, depth: usize) -> Result<String> 
     match pipeline {
         ids::STORE => Ok("store".into()),
         ids::CLASSIC => classic::describe(body, spec),
-        ids::NATIVE | ids::PACKED | ids::HUFFMAN_ROWS | ids::HUFFMAN_LANES => {
+        ids::NATIVE | ids::PACKED | ids::HUFFMAN_ROWS | ids::HUFFMAN_LANES | ids::NETWORK => {
             native::Body::read(pipeline, body, spec, None)?.describe(spec)
         }
         ids::BWT => bwt::describe(body),
@@ -117,6 +132,13 @@ fn describe_at(payload: &[u8], spec: ChunkSpec, depth: usize) -> Result<String> 
         ids::PARTS => parts::describe(body, spec, inner),
         ids::LOSSY => lossy::describe(body, spec, inner),
         ids::REPEATS => repeats::describe(body, spec, inner),
+        ids::VIEW => view::describe(body, spec, inner),
+        ids::BLOCKWISE => native::blockwise::describe(body, spec, inner),
+        ids::FIXED_POINT => fixed_point::describe(body, spec, inner),
+        ids::GROUPS => groups::describe(body, spec, inner),
+        ids::SPARSE => sparse::describe(body, spec, inner),
+        ids::NARROWED => narrowed::describe(body, spec, inner),
+        ids::LZMA => lzma::describe(body),
         other => Err(unknown_pipeline(other)),
     }
 }

@@ -30,5 +30,21 @@ pub const STORE_24: u8 = 12;
 pub const HUFFMAN_ROWS: u8 = 13;
 /// Maps, predictors in lanes, and Huffman codes.
 pub const HUFFMAN_LANES: u8 = 14;
+/// The elements in another shape, order or byte order.
+pub const VIEW: u8 = 16;
+/// Maps, a linear filter for each block, and a payload of the residuals.
+pub const BLOCKWISE: u8 = 17;
+/// Maps, a network in lanes, and rANS under its keys.
+pub const NETWORK: u8 = 18;
+/// Floats as multiples of a power of two, and the bits below it.
+pub const FIXED_POINT: u8 = 19;
+/// Runs of items in groups, each a payload.
+pub const GROUPS: u8 = 20;
+/// A background, and the elements that differ from it.
+pub const SPARSE: u8 = 21;
+/// The bytes under LZMA.
+pub const LZMA: u8 = 22;
+/// Doubles as the numbers of 32 bits that they follow from.
+pub const NARROWED: u8 = 23;
 /// IBM's hexadecimal floats, as `f32`.
 pub const IBM: u8 = 24;

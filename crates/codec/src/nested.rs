@@ -1,7 +1,7 @@
 //! How a pipeline reaches the payloads inside its own, without knowing who codes them.
 
 use crate::budget::Budget;
-use crate::wire::put_block_with;
+use crate::wire::{Input, put_block_with};
 use crate::{Chunk, ChunkSpec, ElementType, Result};
 
 /// How deep payloads may lie inside one another.
@@ -49,6 +49,15 @@ impl<F: FnMut(Chunk, Role, &mut Vec<u8>) -> Result<()>> Encode for F {
 pub(crate) trait Decode {
     /// Fills `out`, which holds exactly the array's bytes.
     fn decode(&mut self, payload: &[u8], spec: ChunkSpec, out: &mut [u8]) -> Result<()>;
+
+    /// Reads what the format calls a side array.
+    fn side(&mut self, input: &mut Input, element: ElementType, out: &mut [u8]) -> Result<()> {
+        self.decode(
+            input.block()?,
+            ChunkSpec { element, shape: &[out.len() / element.size()] },
+            out,
+        )
+    }
 
     fn budget(&mut self) -> &mut Budget;
 }

@@ -2,6 +2,8 @@
 
 mod bits;
 pub mod huffman;
+#[doc(hidden)]
+pub mod keyed;
 pub mod packing;
 pub mod rans;
 

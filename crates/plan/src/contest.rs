@@ -35,6 +35,8 @@ pub(crate) struct Contest<'a> {
     out: &'a mut Vec<u8>,
     start: usize,
     pub score: f64,
+    /// The decoding cycles of the best so far.
+    cycles: f64,
     /// A payload under this size wins, whatever its score.
     pub always_wins_under: usize,
     /// Present when every pipeline is to be run and reported.
@@ -49,7 +51,16 @@ impl<'a> Contest<'a> {
         } else {
             f64::INFINITY
         };
-        Self { chunk, settings, start: out.len(), out, score, always_wins_under: 0, report: None }
+        Self {
+            chunk,
+            settings,
+            start: out.len(),
+            out,
+            score,
+            cycles: 0.0,
+            always_wins_under: 0,
+            report: None,
+        }
     }
 
     /// The size of the best so far.
@@ -58,6 +69,11 @@ impl<'a> Contest<'a> {
             0 => self.chunk.data.len(),
             len => len.min(self.chunk.data.len()),
         }
+    }
+
+    /// The ID of the best so far.
+    pub fn pipeline(&self) -> Option<u8> {
+        self.out.get(self.start).copied()
     }
 
     /// Runs a pipeline, which appends its payload or nothing and returns its decoding cycles, and
@@ -71,13 +87,30 @@ impl<'a> Contest<'a> {
             let pipeline = describe(&self.out[end..], self.chunk.spec)?;
             report.push(Candidate { pipeline, bytes, decode_cycles, score, chosen: false });
         }
-        if bytes > 0 && (score < self.score || bytes < self.always_wins_under) {
+        let growth =
+            self.settings.effort.most_growth.filter(|_| self.settings.time_price.is_none());
+        let rival = (end - self.start) as f64;
+        let is_too_large =
+            end > self.start && growth.is_some_and(|growth| bytes as f64 > rival * (1.0 + growth));
+        if bytes > 0 && (score < self.score && !is_too_large || bytes < self.always_wins_under) {
             self.out.drain(self.start..end);
-            self.score = score;
+            (self.score, self.cycles) = (score, decode_cycles);
         } else {
             self.out.truncate(end);
         }
         Ok(Entry { bytes, score })
+    }
+
+    /// As [`Self::enter`], for the chunk in another form. That is planned at the same price of time
+    /// as the best so far, so it counts as taking as long, and so many more cycles for each value.
+    pub fn enter_form(
+        &mut self,
+        cycles: f64,
+        pipeline: impl FnOnce(&mut Vec<u8>) -> Result<()>,
+    ) -> Result<Entry> {
+        let cycles = self.cycles + cycles * self.chunk.spec.count() as f64;
+        self.always_wins_under = 0;
+        self.enter(|out| pipeline(out).map(|()| cycles))
     }
 
     /// As [`Self::enter`], for a pipeline that takes so many cycles for each byte.

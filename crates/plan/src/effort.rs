@@ -17,6 +17,9 @@ pub struct Effort {
     /// place of that price. One price would buy slow stages for small gains on noise, and forgo
     /// large gains on data that packs well.
     pub(crate) price_share: Option<f64>,
+    /// Unless the caller sets a price, no saving of time pays for a pipeline that is larger by
+    /// more than this share. The price of a cycle knows nothing of how well the data packs.
+    pub(crate) most_growth: Option<f64>,
     /// Whether a pipeline must beat storage in score, not just in size.
     pub(crate) must_beat_storage: bool,
     /// Whether the free choice takes lz4 in place of zstd.
@@ -27,15 +30,18 @@ pub struct Effort {
     pub(crate) zstd_trials: bool,
     /// Side arrays up to this size get a trial of zstd.
     pub(crate) longest_side_for_zstd: usize,
-    /// Whether plain bytes get a trial of the BWT.
+    /// Whether plain bytes get a trial of the BWT, and of LZMA.
     pub(crate) bwt: bool,
     /// Whether records with fields get a trial of zstd on whole records.
     pub(crate) whole_records: bool,
     /// Without this, every chunk is searched for matches.
     pub(crate) census: Option<Census>,
+    /// Without this, numbers are taken in the form that they arrive in.
+    pub(crate) forms: Option<Forms>,
     pub(crate) maps: Maps,
     /// Without these, integers are packed and not coded with rANS.
     pub(crate) predictors: Option<Predictors>,
+    pub(crate) adaptive: Option<Adaptive>,
     pub(crate) repeats: Option<Repeats>,
     pub(crate) subbands: Option<Subbands>,
     pub(crate) lossy: Lossy,
@@ -52,6 +58,23 @@ pub(crate) struct Census {
     pub counts_runs: bool,
     /// The share of those that must match.
     pub least_share: f64,
+}
+
+/// How eagerly a better form is sought: a shape, an order, groups or a fixed point.
+#[derive(Debug)]
+pub(crate) struct Forms {
+    /// On fewer values the probes would take more than a few per cent of the time.
+    pub fewest_values: usize,
+    /// The same for the records of a flat array, in which many lags are tried.
+    pub fewest_for_shapes: usize,
+    /// A factor on the size of the probes' samples.
+    pub patience: usize,
+    /// The share of the bits that a probe must promise groups to save.
+    pub least_saving_of_groups: f32,
+    /// The values for which a precision must last for the probe to count it.
+    pub shortest_run: usize,
+    /// Whether forms are tried that seldom gain, and those left as they are that seldom lose.
+    pub doubts: bool,
 }
 
 /// How the values of a plane become integers.
@@ -83,6 +106,33 @@ pub(crate) struct Predictors {
     pub huffman_for_noise: bool,
     /// Planes of up to so many values are fitted in one domain, and only if simple predictors gain on them.
     pub most_for_quick_fit: usize,
+}
+
+/// The predictors that change along a plane.
+#[derive(Debug)]
+pub(crate) struct Adaptive {
+    pub filters: BlockFilters,
+    pub network: Option<Networks>,
+}
+
+/// A linear filter for each block of a signal.
+#[derive(Debug)]
+pub(crate) struct BlockFilters {
+    pub order: usize,
+    /// More channels than this gain more from each other than from long filters.
+    pub most_planes: usize,
+    /// The share of the size that filters must save, unless the caller sets a price of time.
+    pub least_saving: f64,
+}
+
+/// A small network for each plane.
+#[derive(Debug)]
+pub(crate) struct Networks {
+    pub units: usize,
+    /// The examples that each is shown, by the values in its plane.
+    pub lessons: SampleSize,
+    /// As for filters. A network decodes about three times slower than a stencil.
+    pub least_saving: f64,
 }
 
 /// How eagerly records that occurred before are sought.
@@ -146,6 +196,7 @@ impl Effort {
     pub const FAST: Self = Self {
         time_price: 0.035,
         price_share: None,
+        most_growth: None,
         must_beat_storage: true,
         lz4: true,
         longest_side_for_zstd: 0,
@@ -161,7 +212,9 @@ impl Effort {
             judging_sample: None,
             always_ranks: false,
         },
+        forms: None,
         predictors: None,
+        adaptive: None,
         repeats: None,
         subbands: None,
         lossy: Lossy {
@@ -195,6 +248,19 @@ impl Effort {
         longest_in_a_crowd: 1024,
         time_price: 0.01,
         price_share: Some(0.04),
+        most_growth: Some(0.04),
+        forms: Some(Forms {
+            fewest_values: 16 << 10,
+            fewest_for_shapes: 48 << 10,
+            patience: 1,
+            least_saving_of_groups: 0.1,
+            shortest_run: 1024,
+            doubts: false,
+        }),
+        adaptive: Some(Adaptive {
+            filters: BlockFilters { order: 12, most_planes: 4, least_saving: 0.04 },
+            network: None,
+        }),
         must_beat_storage: false,
         lz4: false,
         zstd_level: 3,
@@ -282,7 +348,24 @@ impl Effort {
         block_bytes: 16 << 20,
         longest_in_a_crowd: 512,
         time_price: 0.00005,
-        price_share: None,
+        price_share: Some(0.002),
+        most_growth: Some(0.01),
+        forms: Some(Forms {
+            fewest_values: 4 << 10,
+            fewest_for_shapes: 4 << 10,
+            patience: 4,
+            least_saving_of_groups: 0.01,
+            shortest_run: 0,
+            doubts: true,
+        }),
+        adaptive: Some(Adaptive {
+            filters: BlockFilters { order: 32, most_planes: 16, least_saving: 0.005 },
+            network: Some(Networks {
+                units: 16,
+                lessons: SampleSize { one_in: 1, least: 1_000_000, most: 3_000_000 },
+                least_saving: 0.025,
+            }),
+        }),
         must_beat_storage: false,
         lz4: false,
         zstd_level: 19,

@@ -1,21 +1,26 @@
 #![doc = include_str!("../README.md")]
 
+mod adaptive;
 mod census;
 mod contest;
 mod effort;
 mod fields;
 mod filters;
+mod fixed_point;
+mod forms;
 mod ibm;
 pub mod inline;
 pub mod lossy;
 mod maps;
 mod native;
 mod nested;
+mod numbers;
 mod planner;
 mod predictors;
 mod repeats;
 mod sampling;
 mod settings;
+mod sparse;
 mod structure;
 mod subbands;
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Takes a chunk through the native pipelines: a map for each plane, then a coder for them all.
 
+use crate::adaptive::{self, Coded};
 use crate::maps::{self, Mapped};
 use crate::nested::Inner;
 use crate::predictors::{self, Integers};
@@ -22,6 +23,7 @@ pub(crate) struct Scratch {
     trial: Buffer,
     narrowed: Buffer,
     predictors: predictors::Scratch,
+    adaptive: adaptive::Scratch,
 }
 
 impl Scratch {
@@ -105,6 +107,7 @@ impl Scratch {
             predicted_bits,
             bits_per_cycle,
         };
+        let integers_start = out.len();
         let (coder, cycles) = match planes.is_empty() {
             true => (coder, 0.0),
             false => by_width!(
@@ -112,7 +115,12 @@ impl Scratch {
                 predictors::Scratch::encode(&mut self.predictors, &integers, effort, out)
             )?,
         };
-        out[start] = coder as u8;
-        Ok((cycles + map_cycles) * count as f64)
+        let mut coded = Coded { start: integers_start, coder, cycles };
+        by_width!(
+            bits,
+            adaptive::Scratch::improve(&mut self.adaptive, inner, &integers, &mut coded, out)
+        )?;
+        out[start] = coded.coder as u8;
+        Ok((coded.cycles + map_cycles) * count as f64)
     }
 }

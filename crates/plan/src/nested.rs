@@ -9,6 +9,12 @@ use floatpress_codec::{Chunk, Encode, Result, Role};
 pub(crate) enum Search {
     /// Those that suit its role.
     For(Role),
+    /// Those of numbers whose shape and order are settled.
+    Arranged,
+    /// The same, and they have one precision throughout.
+    Uniform,
+    /// Only the native ones.
+    Native,
     /// Codes that are under 256 and repeat in patterns, for zstd at this level.
     Patterns(i32),
     /// The new records among such codes, whose differences often repeat too.
@@ -33,6 +39,16 @@ pub(crate) trait Plan {
 pub(crate) struct Inner<'a> {
     pub planner: &'a mut dyn Plan,
     pub settings: &'a Settings,
+}
+
+impl Inner<'_> {
+    /// What gives values this search, and side arrays their usual one.
+    pub fn searching(&mut self, search: Search) -> impl Encode {
+        move |chunk: Chunk, role: Role, out: &mut Vec<u8>| match role {
+            Role::Values => self.planner.search(search, chunk, self.settings, out),
+            _ => self.encode(chunk, role, out),
+        }
+    }
 }
 
 impl Encode for Inner<'_> {

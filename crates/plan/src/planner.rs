@@ -1,19 +1,35 @@
 //! Which parts of the planner a chunk is offered to, and in what order.
 
 use crate::contest::{Candidate, Contest, STORE_CYCLES};
-use crate::filters::{Filters, LZ4_CYCLES};
+use crate::filters::{Filters, LZ4_CYCLES, patterns};
+use crate::forms::views::View;
+use crate::forms::{groups, narrowed};
 use crate::lossy::{self, LossReport, Request};
 use crate::nested::{Inner, Plan, Search};
 use crate::settings::{Family, FilterSettings, Settings};
-use crate::{census, fields, ibm, native, repeats, structure, subbands, texture};
+use crate::{
+    census, fields, fixed_point, ibm, native, repeats, sparse, structure, subbands, texture,
+};
 use floatpress_codec::classic::Backend;
 use floatpress_codec::fields::Field;
-use floatpress_codec::{Chunk, MAX_NESTING, Result, Role, bwt, describe, store, wavelet};
+use floatpress_codec::{
+    Chunk, MAX_NESTING, Result, Role, bwt, describe, lzma, store, view, wavelet,
+};
 use floatpress_filter::Kind;
+use floatpress_simd::Buffer;
 
 /// Decoding cycles for each byte of parts that are not in lz4, and of the BWT.
 const PARTS_CYCLES: f64 = 5.0;
 const BWT_CYCLES: f64 = 200.0;
+/// Those of LZMA.
+const LZMA_CYCLES: f64 = 60.0;
+/// The search and the models that xz has by default.
+const LZMA_PRESET: u32 = 6;
+const LZMA: lzma::Recipe = lzma::Recipe { literal_context: 3, literal_place: 0, match_place: 2 };
+/// LZMA is tried if zstd 3 takes less than so many times the best so far.
+const LZMA_GAIN: f64 = 1.8;
+/// It is also tried where zstd 3 packs so many times, as it is quick there and may gain far more.
+const LZMA_QUICK_RATIO: usize = 8;
 /// Decoding cycles for each value of the published wavelet codec.
 const TRACES_CYCLES: f64 = 20.0;
 
@@ -33,6 +49,8 @@ pub struct Planner {
     native: Spare<native::Scratch>,
     repeats: Spare<repeats::Scratch>,
     texture: Spare<Vec<u8>>,
+    views: Spare<view::Scratch>,
+    buffers: Spare<Buffer>,
     wavelet: Spare<wavelet::Scratch>,
     depth: usize,
 }
@@ -152,27 +170,66 @@ impl Planner {
         if is_free && chunk.is_plain_bytes && settings.effort.bwt {
             // zstd 19 takes longer than the BWT, and seldom beats it unless zstd 3 comes close.
             self.bwt(contest)?;
-            self.filters.climb_zstd(contest)
+            self.filters.climb_zstd(contest)?;
+            self.lzma(contest)
         } else if has_parts {
             Ok(())
         } else if !is_free || chunk.is_plain_bytes {
             self.filters.enter_likeliest(contest, backend).map(drop)
         } else {
-            self.array(contest)
+            self.in_any_form(contest)
         }
     }
 
-    /// The free choice for an array of numbers.
+    /// Runs a part of the planner that needs one buffer.
+    fn with_buffer<R>(
+        &mut self,
+        contest: &mut Contest,
+        part: fn(&mut Buffer, &mut Inner, &mut Contest) -> R,
+    ) -> R {
+        self.lend(
+            |planner| &mut planner.buffers,
+            contest.settings,
+            |buffer, inner| part(buffer, inner, contest),
+        )
+    }
+
+    /// The free choice for an array of numbers, in whatever type, shape and order suits them.
+    fn in_any_form(&mut self, contest: &mut Contest) -> Result<()> {
+        if self.with_buffer(contest, narrowed::enter_singles)? {
+            return Ok(());
+        }
+        let Some(view) = View::find(contest) else { return self.arranged(contest) };
+        if !view.is_sure {
+            self.arranged(contest)?;
+        }
+        self.lend(
+            |planner| &mut planner.views,
+            contest.settings,
+            |scratch, inner| view.enter(scratch, inner, contest),
+        )
+    }
+
+    /// The free choice for an array in the shape and order that it has.
+    fn arranged(&mut self, contest: &mut Contest) -> Result<()> {
+        self.array(contest)?;
+        self.with_buffer(contest, narrowed::enter_integers)?;
+        self.with_buffer(contest, groups::enter)
+    }
+
+    /// The free choice for an array of numbers as a whole.
     fn array(&mut self, contest: &mut Contest) -> Result<()> {
         let (chunk, settings) = (contest.chunk, contest.settings);
         if chunk.data.len() < SMALLEST_WORTH_CODING {
             return Ok(());
         }
         self.native(contest, Role::Values)?;
+        sparse::enter(&mut Inner { planner: self, settings }, contest)?;
         let may_match = census::may_match(contest);
         if may_match {
             self.repeats(contest)?;
         }
+        self.with_buffer(contest, fixed_point::enter)?;
         self.lend(
             |planner| &mut planner.wavelet,
             settings,
@@ -181,7 +238,8 @@ impl Planner {
         if settings.effort.zstd_trials {
             self.filters.climb_zstd(contest)
         } else {
-            self.filters.enter_if_promising(contest, may_match)
+            self.filters.enter_if_promising(contest, may_match)?;
+            patterns::enter(&mut self.filters, contest)
         }
     }
 
@@ -257,6 +315,16 @@ impl Planner {
         contest.enter_at(BWT_CYCLES, |out| self.bwt.write(data, out)).map(drop)
     }
 
+    fn lzma(&mut self, contest: &mut Contest) -> Result<()> {
+        let (data, zstd) =
+            (contest.chunk.data, self.filters.enter_unfiltered(contest, Backend::Zstd(3))?);
+        let is_near = zstd < data.len() && (zstd as f64) < LZMA_GAIN * contest.bytes() as f64;
+        if is_near || zstd < data.len() / LZMA_QUICK_RATIO {
+            contest.enter_at(LZMA_CYCLES, |out| LZMA.write(LZMA_PRESET, data, out))?;
+        }
+        Ok(())
+    }
+
     fn traces(&mut self, contest: &mut Contest) -> Result<()> {
         let (chunk, settings) = (contest.chunk, contest.settings);
         let write = |out: &mut Vec<u8>| {
@@ -284,6 +352,9 @@ impl Planner {
                 self.write_native(chunk, Role::Magnitudes, settings, out).map(drop)
             }
             Search::For(role) => self.side(&mut Contest::new(chunk, settings, out), role),
+            Search::Arranged => self.arranged(&mut Contest::new(chunk, settings, out)),
+            Search::Uniform => self.array(&mut Contest::new(chunk, settings, out)),
+            Search::Native => self.write_native(chunk, Role::Values, settings, out).map(drop),
             Search::Patterns(level) => {
                 self.filters.write(chunk, Kind::Deinterleaved, Backend::Zstd(level), out)
             }

@@ -35,6 +35,9 @@ const MOST_NEW_IN_PATTERNS: f64 = 0.75;
 /// zstd 19 gains at most about one byte in so many on a scout's trial of patterns.
 const GAIN_ON_SCOUT_ONE_IN: usize = 7;
 
+/// A ladder that saves this share of the score leads the right way, and the next is not climbed.
+const LADDER_GAIN: f64 = 0.01;
+
 /// Which repeats to take.
 #[derive(Clone, Copy)]
 enum Parse {
@@ -129,7 +132,7 @@ impl Trials<'_> {
                     _ => break,
                 }
             }
-            if least < first {
+            if least < first * (1.0 - LADDER_GAIN) {
                 break;
             }
         }

@@ -1,8 +1,9 @@
 //! Plain bytes, cut where their character changes and read as records where they hold some.
 
 use crate::nested::Inner;
+use crate::settings::{Family, Settings};
 use floatpress_codec::classic::Backend;
-use floatpress_codec::{Chunk, Result, parts};
+use floatpress_codec::{Chunk, Encode, MOST_CHANNELS, Result, Role, parts, view};
 use floatpress_container::ElementType;
 use floatpress_estimate::structure::{Number, Records, Section, find_sections};
 use floatpress_filter::Kind;
@@ -18,6 +19,7 @@ struct Part {
     range: Range<usize>,
     /// `None` for plain bytes.
     element: Option<ElementType>,
+    big_endian: bool,
     shape: Vec<usize>,
 }
 
@@ -42,7 +44,17 @@ pub(crate) fn encode(inner: &mut Inner, chunk: Chunk, out: &mut Vec<u8>) -> Resu
         return Ok(());
     }
     let start = out.len();
-    parts::write(cut(&sections).iter().map(|part| part.of(chunk.data)), inner, out)?;
+    let parts = cut(chunk.data, &sections, inner.settings);
+    let mut orders = parts.iter().map(|part| part.big_endian);
+    let write =
+        &mut |part: Chunk, role: Role, out: &mut Vec<u8>| match orders.next() {
+            Some(true) => {
+                view::Recipe { swapped: true, ..view::Recipe::shaped(part.spec.shape.into()) }
+                    .write(&mut view::Scratch::default(), part, inner, out)
+            }
+            _ => inner.encode(part, role, out),
+        };
+    parts::write(parts.iter().map(|part| part.of(chunk.data)), write, out)?;
     // Cuts lose the matches between sections, which no sample shows, so the whole is tried too.
     if sections.len() > 1 {
         let backend = match inner.settings.backend() {
@@ -57,11 +69,27 @@ pub(crate) fn encode(inner: &mut Inner, chunk: Chunk, out: &mut Vec<u8>) -> Resu
 }
 
 /// Each array as whole rows, then whole records. What lies between arrays is one plain part.
-fn cut(sections: &[Section]) -> Vec<Part> {
-    let plain = |range: Range<usize>| Part { shape: vec![range.len()], element: None, range };
+fn cut(data: &[u8], sections: &[Section], settings: &Settings) -> Vec<Part> {
+    let plain = |range: Range<usize>| Part {
+        shape: vec![range.len()],
+        element: None,
+        big_endian: false,
+        range,
+    };
     let (mut parts, mut done) = (Vec::new(), 0);
     for section in sections {
         let Some(records) = section.records else { continue };
+        let forms = settings.effort.forms.as_ref();
+        let swapped = forms.and_then(|_| records.as_big_endian(&data[section.range.clone()]));
+        let (mut records, big_endian) = (swapped.unwrap_or(records), swapped.is_some());
+        // Numbers show their shape better than bytes do, where they are enough to be searched.
+        let count = section.range.len() / (records.element_bytes * records.channels) - 1;
+        if settings.family == Family::Any
+            && forms.is_some_and(|forms| count >= forms.fewest_for_shapes)
+            && records.channels <= MOST_CHANNELS
+        {
+            records.row_len = None;
+        }
         let start = section.range.start + records.offset;
         parts.push(plain(done..start));
         done = start;
@@ -73,7 +101,7 @@ fn cut(sections: &[Section]) -> Vec<Part> {
             let shape = [Some(count), row_len, channels].into_iter().flatten().collect();
             let range = done..done + count * unit;
             done = range.end;
-            parts.push(Part { range, element: Some(element_of(records)), shape });
+            parts.push(Part { range, element: Some(element_of(records)), big_endian, shape });
         }
     }
     parts.push(plain(done..sections.last().map_or(0, |section| section.range.end)));

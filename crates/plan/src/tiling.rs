@@ -1,5 +1,7 @@
 //! The shapes of chunks.
 
+use crate::settings::{Family, Settings};
+use floatpress_codec::MOST_CHANNELS;
 use floatpress_container::{Band, MAX_CHUNK_BYTES, Section};
 use std::sync::Arc;
 
@@ -8,6 +10,8 @@ const SLAB_BYTES: u64 = 4 << 20;
 /// A band of an interleaved group is held in memory, to write it and to read it. This lets 16
 /// large members have whole slabs, so that each row is predicted from the one before.
 const BAND_BYTES: u64 = 16 * SLAB_BYTES;
+/// A longer first axis is more likely time or depth, whose slices are read one by one.
+const MOST_COLOURS: u64 = 4;
 
 /// The caller's chunk shape, in the stored order of axes and within the array.
 pub fn tiles(section: &Section, tile: &[u64]) -> Vec<u64> {
@@ -22,6 +26,28 @@ pub fn tiles(section: &Section, tile: &[u64]) -> Vec<u64> {
 pub fn slabs(section: &Section, keep_last_axis: bool) -> Vec<u64> {
     let mut shape: Vec<u64> = section.shape.iter().map(|&len| len.max(1)).collect();
     shrink(&mut shape, SLAB_BYTES / section.element.size() as u64, keep_last_axis);
+    shape
+}
+
+/// Tiles in place of `slabs` that would part the channels of an image or a signal, where those come
+/// first and the planner can put them last. The whole array is then one band.
+pub fn with_channels(section: &Section, slabs: Vec<u64>, settings: &Settings) -> Vec<u64> {
+    let (&[channels @ 2..=MOST_COLOURS, last] | &[channels @ 2..=MOST_COLOURS, _, last]) =
+        &section.shape[..]
+    else {
+        return slabs;
+    };
+    let is_moved =
+        settings.family == Family::Any && settings.effort.forms.is_some() && !section.item_axis;
+    if !is_moved
+        || slabs[0] == channels
+        || last <= MOST_CHANNELS as u64
+        || !(1..=BAND_BYTES).contains(&section.source_bytes())
+    {
+        return slabs;
+    }
+    let mut shape = section.shape.clone();
+    shrink(&mut shape[1..], SLAB_BYTES / section.element.size() as u64 / channels, false);
     shape
 }
 

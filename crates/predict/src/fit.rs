@@ -95,7 +95,7 @@ impl<W: Word> Sample<'_, W> {
     }
 
     /// The neighbour `tap` of each place, as the number that it stands for.
-    fn numbers(&self, tap: Tap) -> Vec<f64> {
+    pub(crate) fn numbers(&self, tap: Tap) -> Vec<f64> {
         let column = self.column(tap);
         let mut numbers = vec![0.0; column.len()];
         dispatch!(|_simd| for (place, &value) in numbers.iter_mut().zip(&column) {

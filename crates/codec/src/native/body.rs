@@ -3,7 +3,7 @@
 use super::assemble::Assembler;
 use super::plane::Plane;
 use super::widths::work_bits;
-use super::{lanes, rows};
+use super::{lanes, network, rows};
 use crate::budget::Budget;
 use crate::nested::Decode;
 use crate::wire::Input;
@@ -14,6 +14,8 @@ use floatpress_simd::by_width;
 /// In the byte that gives the width of the integers, this says that the chunk is one plane
 /// whatever its last axis. It goes only with Huffman codes.
 const ONE_PLANE: u8 = 0x80;
+
+const HAS_OWN_READER: &str = "filters hold a payload, so they have a reader of their own";
 
 /// How the integers are coded. Each has a pipeline ID.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +29,10 @@ pub enum Coder {
     HuffmanRows = ids::HUFFMAN_ROWS,
     /// With [`lanes::huffman::Writer`].
     HuffmanLanes = ids::HUFFMAN_LANES,
+    /// With [`super::blockwise::Scratch`].
+    Blockwise = ids::BLOCKWISE,
+    /// With [`network::Dealt`].
+    Network = ids::NETWORK,
 }
 
 /// How a chunk's values become integers.
@@ -51,9 +57,9 @@ impl Recipe<'_> {
 /// A body whose planes are read.
 pub(crate) struct Body<'a> {
     coder: Coder,
-    bits: u32,
-    planes: Vec<Plane>,
-    integers: Input<'a>,
+    pub(super) bits: u32,
+    pub(super) planes: Vec<Plane>,
+    pub(super) integers: Input<'a>,
 }
 
 impl<'a> Body<'a> {
@@ -69,6 +75,8 @@ impl<'a> Body<'a> {
             ids::NATIVE => Coder::Rans,
             ids::PACKED => Coder::Packed,
             ids::HUFFMAN_ROWS => Coder::HuffmanRows,
+            ids::BLOCKWISE => Coder::Blockwise,
+            ids::NETWORK => Coder::Network,
             _ => Coder::HuffmanLanes,
         };
         let (bits, channels) = match (input.byte()?, coder) {
@@ -97,6 +105,8 @@ impl<'a> Body<'a> {
             Coder::Rans | Coder::HuffmanLanes => {
                 lanes::describe(&mut input, varying, count, bits, coder == Coder::Rans)?
             }
+            Coder::Network => network::describe(&mut input, varying, count, bits)?,
+            Coder::Blockwise => unreachable!("{HAS_OWN_READER}"),
         }
         .into_iter();
         let stages = planes.iter().map(|plane| match plane.varies() {
@@ -108,6 +118,8 @@ impl<'a> Body<'a> {
             Coder::Packed => "packed",
             Coder::HuffmanRows => "huffman",
             Coder::HuffmanLanes => "huffman-lanes",
+            Coder::Blockwise => "filters",
+            Coder::Network => "network",
         };
         Ok(format!("{coder}{bits} {}", stages.collect::<Vec<_>>().join(" ")))
     }
@@ -119,6 +131,7 @@ pub(crate) struct Reader {
     huffman: huffman::Decoder,
     restorer: lanes::Restorer,
     rows: rows::Reader,
+    network: network::Reader,
     assembler: Assembler,
 }
 
@@ -132,7 +145,7 @@ impl Reader {
     ) -> Result<()> {
         let (
             Body { coder, bits, planes, mut integers },
-            Self { rans, huffman, restorer, rows, assembler },
+            Self { rans, huffman, restorer, rows, network, assembler },
         ) = (body, self);
         let (input, mut output) =
             (&mut integers, assembler.start(&planes, spec.element, bits, out));
@@ -153,6 +166,10 @@ impl Reader {
                 bits,
                 lanes::huffman::read(huffman, restorer, input, budget, &mut output)
             )?,
+            Coder::Network => {
+                by_width!(bits, network::Reader::read(network, input, budget, &mut output))?
+            }
+            Coder::Blockwise => unreachable!("{HAS_OWN_READER}"),
         }
         output.finish();
         integers.finish()

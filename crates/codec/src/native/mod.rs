@@ -1,12 +1,15 @@
 //! The native pipelines: split into planes, map to integers, predict, code.
 //!
 //! All share the first two stages. `rows` goes on with deltas in memory order, and then bit packing
-//! or Huffman codes; `lanes` with stencils, and then rANS or Huffman codes.
+//! or Huffman codes; `lanes` with stencils, and then rANS or Huffman codes; `blockwise` and `network`
+//! with predictors that adapt.
 
 mod assemble;
+pub mod blockwise;
 mod body;
 mod holes;
 pub mod lanes;
+pub mod network;
 mod plane;
 mod predictor;
 pub mod rows;

@@ -15,6 +15,7 @@ const ORDERED: u8 = 2;
 const DECIMAL: u8 = 3;
 const MULTIPLE: u8 = 4;
 const RANKS: u8 = 5;
+const AFFINE: u8 = 6;
 
 /// Where a plane's values come from.
 pub enum Source {
@@ -151,6 +152,7 @@ impl Plane {
             Source::Map(Map::Linear { step: 1, .. } | Map::Ordered(0)) => "plain".into(),
             Source::Map(Map::Ordered(zeros)) => format!("zeros{zeros}"),
             Source::Map(Map::Decimal(digits)) => format!("decimal{digits}"),
+            Source::Map(Map::Affine { .. }) => "affine".into(),
             Source::Map(_) => "multiple".into(),
         };
         let corrections = if self.corrections.is_empty() { "" } else { "+corrections" };
@@ -181,6 +183,10 @@ impl Plane {
             Source::Map(Map::Multiple(step)) => {
                 out.push(MULTIPLE | flags);
                 out.extend(step.to_le_bytes());
+            }
+            Source::Map(Map::Affine { step, base, digits }) => {
+                out.extend([AFFINE | flags, digits as u8]);
+                out.extend([step, base].into_iter().flat_map(f64::to_le_bytes));
             }
             Source::Map(other) => {
                 return Err(Error::unsupported(format_args!("the map {other:?}")));
@@ -236,6 +242,11 @@ impl Plane {
             ORDERED => Source::Map(Map::Ordered(input.byte()?.into())),
             DECIMAL => Source::Map(Map::Decimal(input.byte()?.into())),
             MULTIPLE => Source::Map(Map::Multiple(f64::from_le_bytes(input.array()?))),
+            AFFINE => Source::Map(Map::Affine {
+                digits: input.byte()?.into(),
+                step: f64::from_le_bytes(input.array()?),
+                base: f64::from_le_bytes(input.array()?),
+            }),
             RANKS => {
                 let (len, mut distinct, element) =
                     (input.count(count)?, Buffer::default(), work_element(element));

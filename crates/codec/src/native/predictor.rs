@@ -17,7 +17,7 @@ const LEADS: u64 = 1;
 const PLANES_SHIFT: u32 = 1;
 const ROWS_SHIFT: u32 = 5;
 
-fn put_tap(out: &mut Vec<u8>, tap: Tap, leads: bool) {
+pub(super) fn put_tap(out: &mut Vec<u8>, tap: Tap, leads: bool) {
     put_varint(
         out,
         u64::from(tap.rows) << ROWS_SHIFT
@@ -27,7 +27,7 @@ fn put_tap(out: &mut Vec<u8>, tap: Tap, leads: bool) {
     put_signed(out, tap.columns.into());
 }
 
-fn read_tap(input: &mut Input) -> Result<(Tap, bool)> {
+pub(super) fn read_tap(input: &mut Input) -> Result<(Tap, bool)> {
     let first = input.varint()?;
     let (Ok(rows), Ok(columns)) =
         (u32::try_from(first >> ROWS_SHIFT), i32::try_from(input.signed()?))

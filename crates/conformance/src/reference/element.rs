@@ -85,3 +85,8 @@ impl Element {
 pub fn power_of_two(exponent: i32) -> f64 {
     f64::from_bits(((exponent + 1023) as u64) << 52)
 }
+
+/// The nearest integer, ties to even, or -2^31 if that is out of range.
+pub fn nearest_i32(x: f32) -> i32 {
+    i32::try_from(x.round_ties_even() as i64).unwrap_or(i32::MIN)
+}

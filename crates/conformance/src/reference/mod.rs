@@ -1,20 +1,23 @@
 //! A plain, slow decoder, written from `docs/format.md` and in its terms.
 //!
-//! It shares no code with the library but lz4, zstd and XXH3. It panics on anything that the
+//! It shares no code with the library but lz4, zstd, LZMA and XXH3. It panics on anything that the
 //! specification forbids, and notes each stage that it meets.
 
 mod adaptive;
 mod bc6h;
+mod blockwise;
 mod bwt;
 mod bwt_model;
 mod classic;
 mod container;
 mod element;
+mod forms;
 mod huffman;
 mod input;
 mod lanes;
 mod lossy;
 mod native;
+mod network;
 mod packets;
 mod payload;
 mod places;

@@ -1,7 +1,7 @@
-//! Pipelines 2, 3, 13 and 14: planes and their maps, and the integers in rows.
+//! Pipelines 2, 3, 13, 14, 17 and 18: planes and their maps, and the integers in rows.
 
 use super::input::{Bits, Input, elements, low, order, signed, unfold};
-use super::{Chunk, Decoder, Element, huffman, lanes};
+use super::{Chunk, Decoder, Element, blockwise, huffman, lanes, network};
 
 enum Map {
     Multiple { base: u64, step: u64 },
@@ -9,6 +9,26 @@ enum Map {
     Decimal { power: f64 },
     Scaled { step: f64 },
     Rank(Vec<u64>),
+    Affine(Affine),
+}
+
+pub struct Affine {
+    power: f64,
+    step: f64,
+    base: f64,
+}
+
+impl Affine {
+    pub fn read(input: &mut Input) -> Self {
+        let digits = u32::from(input.byte());
+        let [step, base] = [(); 2].map(|()| f64::from_bits(input.fixed(8)));
+        assert!(digits <= 22 && step.is_normal() && base.is_finite());
+        Self { power: 10u128.pow(digits) as f64, step, base }
+    }
+
+    pub fn value(&self, q: f64) -> f64 {
+        (q * self.step + self.base) / self.power
+    }
 }
 
 struct Varying {
@@ -25,7 +45,7 @@ enum Plane {
 
 pub fn decode(decoder: &mut Decoder, input: &mut Input, chunk: Chunk, id: u8) -> Vec<u8> {
     let first = input.byte();
-    let is_one_plane = id >= 13 && first >= 0x80;
+    let is_one_plane = matches!(id, 13 | 14) && first >= 0x80;
     decoder.reach_if(is_one_plane, "one plane for all channels");
     let count = match *chunk.shape {
         [_, .., last @ 1..=16] if !is_one_plane => last,
@@ -48,6 +68,8 @@ pub fn decode(decoder: &mut Decoder, input: &mut Input, chunk: Chunk, id: u8) ->
     let mut integers = match exceptions.len() {
         0 => Vec::new(),
         planes if matches!(id, 3 | 13) => rows(decoder, input, planes, n, w, id == 3),
+        planes if id == 17 => blockwise::decode(decoder, input, planes, n, w),
+        _ if id == 18 => network::decode(decoder, input, &exceptions, w),
         _ => lanes::decode(decoder, input, &exceptions, w, id == 2),
     }
     .into_iter();
@@ -94,6 +116,7 @@ fn read_plane(decoder: &mut Decoder, input: &mut Input, element: Element, n: usi
             let entry = if element.size() == 1 { Element::signed(16) } else { element };
             ("rank", Map::Rank(decoder.side_array(input, entry, k)))
         }
+        6 if e > 16 => ("affine", Map::Affine(Affine::read(input))),
         map => panic!("map {map} is reserved at {e} bits"),
     };
     decoder.reach(format!("map {name} at {e} bits"));
@@ -125,6 +148,7 @@ impl Varying {
                 Map::Ordered { zeros } => order(q << zeros, e) >> zeros << zeros,
                 Map::Decimal { power } => float(whole / power),
                 Map::Scaled { step } => float(whole * step),
+                Map::Affine(ref map) => float(map.value(whole)),
                 Map::Rank(ref entries) => entries[q.min(entries.len() as u64 - 1) as usize],
             };
             self.exceptions[at].unwrap_or(bits.wrapping_add_signed(signed(self.corrections[at], 8)))

@@ -1,7 +1,7 @@
 //! Payloads, and the small pipelines that only nest others.
 
 use super::input::{Input, elements, numbers};
-use super::{Chunk, Decoder, Element, bwt, classic, lossy, native, texture, wavelet};
+use super::{Chunk, Decoder, Element, bwt, classic, forms, lossy, native, texture, wavelet};
 
 impl Decoder {
     /// The chunk's elements, little-endian and in C order.
@@ -18,7 +18,7 @@ impl Decoder {
         let bytes = match id {
             0 => input.rest().to_vec(),
             1 => classic::decode(self, input, chunk),
-            2 | 3 | 13 | 14 => native::decode(self, input, chunk, id),
+            2 | 3 | 13 | 14 | 17 | 18 => native::decode(self, input, chunk, id),
             4 => bwt::decode(self, input, size),
             5 => wavelet::traces(self, input, chunk),
             6 => wavelet::subbands(self, input, chunk),
@@ -26,6 +26,12 @@ impl Decoder {
             8 => self.parts(input, size),
             9 => lossy::decode(self, input, chunk),
             10 => self.repeats(input, chunk),
+            16 => forms::view(self, input, chunk),
+            19 => forms::fixed_point(self, input, chunk),
+            20 => forms::groups(self, input, chunk),
+            21 => forms::sparse(self, input, chunk),
+            22 => forms::lzma(input, size),
+            23 => forms::narrowed(self, input, chunk),
             24 => self.ibm_floats(input, chunk),
             _ => panic!("pipeline {id} is reserved"),
         };

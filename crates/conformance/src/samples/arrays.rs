@@ -99,6 +99,7 @@ pub fn cases() -> Vec<Case> {
         packets(random),
         forms(),
         ibm_floats(),
+        adaptive(),
     ]
     .concat()
 }
@@ -272,6 +273,8 @@ fn packets(random: &mut Rng) -> Vec<Case> {
         array(F32, &[3, 36, 40], |at| if land(at) { 1e20 } else { 3.0 + hills(at, 40) }),
         array(F64, &[3000], |at| 9.0 + ring(at)),
         array(F32, &[3000], |at| 20.0 * haze[at]),
+        // The same at the highest frequencies, which splits the mirrored half.
+        array(F32, &[3000], |at| 20.0 * (haze[at] - 0.5) * if at % 2 == 0 { 1.0 } else { -1.0 }),
         array(F32, &[700, 3], |at| 4.0 + drifts[at % 3](at)),
         array(F32, &[60, 60], |at| 9.0 + 5.0 * hills(at, 60) + stars(at)),
     ];
@@ -280,6 +283,46 @@ fn packets(random: &mut Rng) -> Vec<Case> {
         losses.map(|(kind, strength)| array.clone().lose(kind, strength).level(Level::Max))
     };
     arrays.iter().flat_map(with_losses).collect()
+}
+
+fn adaptive() -> Vec<Case> {
+    let random = &mut Rng::with_seed(2);
+    // Four notes, and silence between them so that the file stays small.
+    let mut states = [[[0.0; 2]; 3]; 2];
+    let sound = array(I16, &[66_000, 2], |at| {
+        let Some(note) = [7, 8, 23, 24].iter().position(|&block| block == at / 2 / 2048) else {
+            return 0.0;
+        };
+        let resonances = states[at % 2].iter_mut().zip([1.2, -0.3, -1.7]);
+        12.0 * resonances.fold(random.f64() - 0.5, |input, (state, tuning)| {
+            *state = [input + (tuning + 0.15 * note as f64) * state[0] - 0.99 * state[1], state[0]];
+            state[0]
+        })
+    });
+    // Rough hills and smooth valleys, which no one stencil suits, around a hole.
+    let mut shared = 0.0;
+    let image = array(F32, &[128, 160, 2], |at| {
+        shared = if at % 2 == 0 { random.f64() - 0.5 } else { shared };
+        let (height, noise) = (hills(at / 2, 160), shared + (random.f64() - 0.5) / 2.0);
+        match (at / 2 / 160, at / 2 % 160) {
+            (50..60, 100..) => f64::NAN,
+            _ => (300.0 * height + noise * if height > 0.0 { 80.0 } else { 1.0 }).round(),
+        }
+    });
+    // Words of mixed lengths that recur with one byte changed.
+    let (mut bytes, mut words) = (Vec::new(), Vec::<Vec<u8>>::new());
+    words.resize_with(12, || (0..random.usize(20..60)).map(|_| random.u8(..)).collect());
+    for _ in 0..300 {
+        let word = &mut words[random.usize(..12)];
+        word[random.usize(..20)] ^= 1;
+        bytes.extend(&*word);
+    }
+    let bytes = Case::new(bytes).with(Setting::Form, form::FILE);
+    vec![
+        sound.codec(Codec::Native),
+        image.codec(Codec::Native).level(Level::Max),
+        bytes.level(Level::Max),
+    ]
 }
 
 fn forms() -> Vec<Case> {

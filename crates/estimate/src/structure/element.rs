@@ -15,6 +15,17 @@ pub(super) struct Element {
 impl Element {
     /// The reading under which differences from the record before take the fewest bits.
     pub fn find(bytes: &[u8], width: usize) -> Self {
+        Self::cheapest::<false>(bytes, width).1
+    }
+
+    /// The best big-endian reading, if it beats every little-endian one.
+    pub fn find_big_endian(bytes: &[u8], width: usize) -> Option<Self> {
+        let (bits, element) = Self::cheapest::<true>(bytes, width);
+        (element.size > 1 && bits < Self::cheapest::<false>(bytes, width).0).then_some(element)
+    }
+
+    fn cheapest<const BIG: bool>(bytes: &[u8], width: usize) -> (f64, Self) {
+        let read = read::<BIG>;
         let reach = width.next_multiple_of(8);
         let len = RUN_BYTES.min((bytes.len() - reach - 16) / 8 * 8);
         let starts: Vec<usize> = spread(reach..bytes.len() - 16, RUNS, len, 8).collect();
@@ -42,7 +53,7 @@ impl Element {
                 }
             }
         }
-        best.1
+        best
     }
 
     /// Whether the two cannot be one array. Only floats are told surely enough for that.
@@ -57,9 +68,9 @@ impl Element {
 
 /// The element at `at`, in the top bits.
 #[inline]
-fn read(bytes: &[u8], at: usize, size: usize) -> u64 {
-    u64::from_le_bytes(*bytes[at..].first_chunk().expect("runs end early enough"))
-        << (64 - 8 * size)
+fn read<const BIG: bool>(bytes: &[u8], at: usize, size: usize) -> u64 {
+    let (word, spare) = (*bytes[at..].first_chunk().expect("runs end early enough"), 64 - 8 * size);
+    (if BIG { u64::from_be_bytes(word) >> spare } else { u64::from_le_bytes(word) }) << spare
 }
 
 /// The price of a difference in sixteenths of a bit. Noise costs its own size at any element size.

@@ -62,6 +62,18 @@ pub struct Records {
     pub row_len: Option<usize>,
 }
 
+impl Records {
+    /// The same records, found in `bytes`, as big-endian numbers, if they read better so.
+    pub fn as_big_endian(self, bytes: &[u8]) -> Option<Self> {
+        let width = self.element_bytes * self.channels;
+        if bytes.len() < LEAST_BYTES.max(8 * width) || width % 2 == 1 {
+            return None;
+        }
+        let Element { offset, number, size } = Element::find_big_endian(bytes, width)?;
+        Some(Self { offset, number, element_bytes: size, channels: width / size, ..self })
+    }
+}
+
 /// A stretch of bytes of one character.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -183,7 +183,7 @@ impl<'a> Parts<'a> {
             _ if !is_exact && self.wants_thick_chunks(&section) => {
                 thick_tiles(&section, slabs, self.options.settings())
             }
-            _ => slabs,
+            _ => tiling::with_channels(&section, slabs, &self.options.settings()),
         };
         section.validate()?;
         let fills =

@@ -4,7 +4,7 @@ use super::{Kind, Map};
 use floatpress_simd::Word;
 
 /// A map may miss one value in this many.
-const RARE: usize = 24;
+pub(super) const RARE: usize = 24;
 
 /// Rounding errors of this many units in the last place still count as fitting.
 const NEAR: u64 = 4;
@@ -48,7 +48,7 @@ impl Map {
     }
 }
 
-fn linear<W: Word>(kind: Kind, sample: &[W]) -> Map {
+pub(super) fn linear<W: Word>(kind: Kind, sample: &[W]) -> Map {
     let plain = Map::Linear { base: u64::from(kind == Kind::Unsigned) << (W::BITS - 1), step: 1 };
     // An odd value spoils only its own group, and the groups' common divisors are then tried on all.
     let mut found: Vec<(u64, u64)> = (sample.chunks(16).take(8))
@@ -68,7 +68,7 @@ fn linear<W: Word>(kind: Kind, sample: &[W]) -> Map {
         .unwrap_or(plain)
 }
 
-fn number<W: Word>(bits: W) -> f64 {
+pub(super) fn number<W: Word>(bits: W) -> f64 {
     if W::BITS == 32 {
         f32::from_bits(bits.to_u64() as u32).into()
     } else {
@@ -85,7 +85,7 @@ fn magnitudes<W: Word>(sample: &[W]) -> Vec<f64> {
     sizes
 }
 
-fn epsilon<W: Word>() -> f64 {
+pub(super) fn epsilon<W: Word>() -> f64 {
     if W::BITS == 32 { f32::EPSILON.into() } else { f64::EPSILON }
 }
 
@@ -106,13 +106,9 @@ fn decimal<W: Word>(sample: &[W], sizes: &[f64]) -> Option<Map> {
     })
 }
 
-/// Euclid's algorithm on the smallest magnitudes, refined on ever larger ones.
-fn multiple<W: Word>(sample: &[W], sizes: &[f64]) -> Option<Map> {
-    let noise = epsilon::<W>() * 2.0;
-    let gaps = sizes.windows(2).map(|pair| (pair[1] - pair[0], pair[1] * noise));
-    let mut spans = Vec::with_capacity(2 * sizes.len());
-    spans.extend(gaps.filter(|&(gap, error)| gap > 8.0 * error));
-    spans.extend(sizes.iter().map(|&size| (size, size * noise)));
+/// The step that `spans` are multiples of, and its error, given theirs. It is Euclid's algorithm on
+/// the shortest, refined on ever longer ones.
+pub(super) fn common_step(mut spans: Vec<(f64, f64)>) -> Option<(f64, f64)> {
     spans.sort_unstable_by_key(|span| span.0.to_bits());
     let (mut step, mut error) = *spans.first()?;
     for &(span, span_error) in &spans[1..] {
@@ -132,6 +128,16 @@ fn multiple<W: Word>(sample: &[W], sizes: &[f64]) -> Option<Map> {
             (other, other_error, step, error) = (step, error, rest, rest_error);
         }
     }
+    Some((step, error))
+}
+
+fn multiple<W: Word>(sample: &[W], sizes: &[f64]) -> Option<Map> {
+    let noise = epsilon::<W>() * 2.0;
+    let gaps = sizes.windows(2).map(|pair| (pair[1] - pair[0], pair[1] * noise));
+    let mut spans = Vec::with_capacity(2 * sizes.len());
+    spans.extend(gaps.filter(|&(gap, error)| gap > 8.0 * error));
+    spans.extend(sizes.iter().map(|&size| (size, size * noise)));
+    let (step, error) = common_step(spans)?;
     // The step that made the data is often a round number near the estimate.
     let steps = [1.0 / (1.0 / step).round_ties_even(), f64::from(step as f32), step];
     let maps =

@@ -241,3 +241,54 @@ impl<const DIVIDE: bool> Kernel for Scale<DIVIDE> {
         self.doubles(simd, low).f64_to_f32(self.doubles(simd, high))
     }
 }
+
+/// Takes a base from floats before they are rounded.
+#[derive(Clone, Copy)]
+pub(super) struct Unshift {
+    pub base: f64,
+    pub round: Round,
+}
+
+impl Kernel for Unshift {
+    const WIDENS: bool = false;
+
+    #[inline(always)]
+    fn run<S: Simd, W: Word>(self, simd: S, values: S::V) -> S::V {
+        let base = simd.splat(self.base);
+        if W::BITS == 64 {
+            return self.round.run::<S, W>(simd, values.fsub::<f64>(base));
+        }
+        let [low, high] = values.f32_to_f64();
+        let low = self.round.doubles(simd, low.fsub::<f64>(base), 2e9);
+        low.unzip::<u32>(self.round.doubles(simd, high.fsub::<f64>(base), 2e9))[0]
+    }
+}
+
+/// As [`Scale`], and then adds a base and divides by a power of ten.
+#[derive(Clone, Copy)]
+pub(super) struct Shift {
+    pub step: f64,
+    pub base: f64,
+    pub power: f64,
+}
+
+impl Shift {
+    #[inline(always)]
+    fn finish<S: Simd>(self, simd: S, scaled: S::V) -> S::V {
+        let sum = scaled.fadd::<f64>(simd.splat(self.base));
+        if self.power == 1.0 { sum } else { sum.fdiv::<f64>(simd.splat(self.power)) }
+    }
+}
+
+impl Kernel for Shift {
+    #[inline(always)]
+    fn run<S: Simd, W: Word>(self, simd: S, q: S::V) -> S::V {
+        let scale = Scale::<false>(self.step);
+        if W::BITS == 64 {
+            return self.finish(simd, scale.run::<S, W>(simd, q));
+        }
+        let [low, high] = q.i32_to_f64();
+        let low = self.finish(simd, scale.doubles(simd, low));
+        low.f64_to_f32(self.finish(simd, scale.doubles(simd, high)))
+    }
+}

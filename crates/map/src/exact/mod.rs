@@ -17,6 +17,7 @@
 //! assert_eq!(values, prices);
 //! ```
 
+mod affine;
 mod detect;
 mod kernels;
 mod rank;
@@ -24,7 +25,7 @@ mod rank;
 pub use rank::{rank, unrank, unrank_from};
 
 use floatpress_simd::Word;
-use kernels::{Affine, Divide, Order, Pass, Round, Same, Scale, Zeros};
+use kernels::{Affine, Divide, Order, Pass, Round, Same, Scale, Shift, Unshift, Zeros};
 
 /// How the bits of a value are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +56,15 @@ pub enum Map {
     Decimal(u32),
     /// An `f32` or `f64` that is `q` times this finite step.
     Multiple(f64),
+    /// An `f32` or `f64` that is `(q · step + base) / 10^digits`, worked out in `f64`.
+    Affine {
+        /// A normal number.
+        step: f64,
+        /// A finite number.
+        base: f64,
+        /// At most [`Map::MAX_DIGITS`].
+        digits: u32,
+    },
 }
 
 fn power_of_ten(digits: u32) -> f64 {
@@ -72,6 +82,11 @@ impl Map {
             Self::Ordered(zeros) => zeros < bits,
             Self::Decimal(digits) => bits >= 32 && digits <= Self::MAX_DIGITS,
             Self::Multiple(step) => bits >= 32 && step.is_normal(),
+            Self::Affine { step, base, digits } => {
+                base.is_finite()
+                    && Self::Multiple(step).is_valid(bits)
+                    && digits <= Self::MAX_DIGITS
+            }
         }
     }
 
@@ -101,6 +116,10 @@ impl Map {
             Self::Ordered(zeros) => pass.run(Zeros::<true>(zeros)),
             Self::Decimal(digits) => pass.run(Round(power_of_ten(digits))),
             Self::Multiple(step) => pass.run(Round(1.0 / step)),
+            Self::Affine { step, base, digits } => {
+                let power = power_of_ten(digits);
+                pass.run(Unshift { base: base / power, round: Round(power / step) })
+            }
         }
     }
 
@@ -129,6 +148,9 @@ impl Map {
             Self::Ordered(zeros) => pass.run(Zeros::<false>(zeros)),
             Self::Decimal(digits) => pass.run(Scale::<true>(power_of_ten(digits))),
             Self::Multiple(step) => pass.run(Scale::<false>(step)),
+            Self::Affine { step, base, digits } => {
+                pass.run(Shift { step, base, power: power_of_ten(digits) })
+            }
         }
     }
 }

@@ -1,12 +1,17 @@
 //! Byte filters before lz4 and zstd, and when they are worth a trial beside another pipeline.
 
 mod choose;
+pub(crate) mod patterns;
 
 use crate::contest::Contest;
+use crate::numbers::Numbers;
+use crate::sampling::scattered;
 use choose::Chooser;
 use floatpress_codec::classic::{Backend, Recipe, Writer};
 use floatpress_codec::{Chunk, Result};
+use floatpress_container::ElementType;
 use floatpress_filter::Kind;
+use floatpress_map::exact::{self, Map};
 
 /// Decoding cycles for each byte of a chunk.
 pub(crate) const LZ4_CYCLES: f64 = 1.2;
@@ -36,6 +41,21 @@ const ZSTD_SAVES_ONE_IN: usize = 32;
 const ZSTD_LADDER: [(i32, usize); 3] = [(3, 4), (9, 6), (19, 1)];
 /// The next level is tried only if it may come under this share of the rival's size.
 const WORTH_CLIMBING_PERCENT: usize = 98;
+
+/// The places at which doubles are checked for being decimal.
+const DECIMAL_PLACES: usize = 32;
+
+/// Whether the chunk holds doubles of a few decimal places. Their low bytes recur at distances that
+/// no sample spans, in matches too short for the estimate's probe, so only a trial shows what zstd
+/// makes of them without a filter.
+fn is_decimal(chunk: Chunk) -> bool {
+    let numbers = Numbers::of(chunk);
+    let sample = || {
+        scattered(numbers.count(), DECIMAL_PLACES).map(|at| numbers.bits(at)).collect::<Vec<_>>()
+    };
+    chunk.spec.element == ElementType::F64
+        && matches!(Map::detect(exact::Kind::Float, &sample())[..], [_, Map::Decimal(1..)])
+}
 
 /// Chooses filters and writes with them, keeping its scratch space between chunks.
 #[derive(Default)]
@@ -72,7 +92,27 @@ impl Filters {
     /// Enters the caller's filter, or the one that samples favour.
     pub fn enter_likeliest(&mut self, contest: &mut Contest, backend: Backend) -> Result<usize> {
         let choice = self.chooser.choose(contest.chunk, backend, &contest.settings.filter);
-        self.enter(contest, &choice.recipe)
+        let size = self.enter(contest, &choice.recipe)?;
+        let is_chosen =
+            contest.settings.filter.kind.is_none() && !choice.recipe.filter.is_identity();
+        if is_chosen && backend != Backend::Lz4 && is_decimal(contest.chunk) {
+            return Ok(size.min(self.enter_unfiltered(contest, backend)?));
+        }
+        Ok(size)
+    }
+
+    /// Enters zstd so that it wins if it is clearly smaller, unless the caller has priced time.
+    fn enter_decisive(
+        &mut self,
+        contest: &mut Contest,
+        enter: impl FnOnce(&mut Self, &mut Contest) -> Result<usize>,
+    ) -> Result<()> {
+        if contest.settings.time_price.is_none() {
+            contest.always_wins_under = contest.bytes() - contest.bytes() / ZSTD_WINS_BY_ONE_IN;
+        }
+        let entered = enter(self, contest);
+        contest.always_wins_under = 0;
+        entered.map(drop)
     }
 
     /// Enters the likeliest filter, if its estimate comes near the best so far. That takes a chunk

@@ -110,8 +110,8 @@ pub(crate) fn cycles(plane: &Plane) -> f64 {
     let map = match plane.source {
         Source::Constant(_) => 0.0,
         Source::Ranks(_, count) if count > MOST_CACHED_RANKS => 3.0,
-        Source::Ranks(..) | Source::Map(Map::Decimal(_)) => 2.0,
-        Source::Map(Map::Multiple(_)) => 1.0,
+        Source::Ranks(..) | Source::Map(Map::Decimal(_) | Map::Affine { digits: 1.., .. }) => 2.0,
+        Source::Map(Map::Multiple(_) | Map::Affine { .. }) => 1.0,
         Source::Map(_) => 0.3,
     };
     map + if plane.corrections.is_empty() { 0.5 } else { 6.0 }

@@ -24,6 +24,9 @@ const MISSES_ONE_IN: usize = 32;
 /// many bits for each byte of the plain price.
 const MOST_MAP_PRICE: f64 = 24.0;
 
+/// On fewer values, a closer look at a lattice takes longer than it is worth.
+const FEWEST_TO_REFINE: usize = 200;
+
 /// What all planes of a chunk share.
 #[derive(Clone, Copy)]
 pub(crate) struct Chooser<'a> {
@@ -94,7 +97,14 @@ impl Chooser<'_> {
         let judge = |plane: Plane, integers: &[E]| {
             Mapped::judged(plane, integers, self.grid, self.role, size)
         };
-        let maps = self.detect(&sample);
+        let mut maps = self.detect(&sample);
+        if kind == Kind::Float
+            && E::BITS > 16
+            && values.len() >= FEWEST_TO_REFINE
+            && let Some(refined) = Map::refine(&sample, maps.get(1).copied())
+        {
+            maps.splice(1.., [refined]);
+        }
         let mut best = judge(apply(maps[0], integers), integers);
         let bits_per_cycle = self
             .settings

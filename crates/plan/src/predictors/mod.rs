@@ -37,7 +37,18 @@ impl Scratch {
                 self.huffman.encode::<W>(integers, effort, out)
             }
             Some(effort) => {
-                Ok((Coder::Rans, rans::encode::<W>(&mut self.rans, integers, effort, out)?))
+                let start = out.len();
+                let rans = (Coder::Rans, rans::encode::<W>(&mut self.rans, integers, effort, out)?);
+                if !huffman::is_noise::<W>(integers) {
+                    return Ok(rans);
+                }
+                // An effort that does not take Huffman codes for noise unseen weighs both.
+                let (end, huffman) = (out.len(), self.huffman.encode::<W>(integers, effort, out)?);
+                let saved_bits =
+                    (rans.1 - huffman.1) * integers.count() as f64 * integers.bits_per_cycle;
+                let wins = 8.0 * ((out.len() - end) as f64 - (end - start) as f64) < saved_bits;
+                out.drain(if wins { start..end } else { end..out.len() });
+                Ok(if wins { huffman } else { rans })
             }
         }
     }

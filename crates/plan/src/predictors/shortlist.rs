@@ -134,17 +134,29 @@ fn score<W: Word>(
     scored
 }
 
+/// The points of the polynomials that are tried.
+const FEWEST_POINTS: u8 = 3;
+const MOST_POINTS: u8 = 10;
+/// Where they gain up to so many points, one is also corrected by each number of further taps.
+const SMOOTH_POINTS: u8 = 6;
+const SMOOTH_TAPS: [u8; 3] = [3, 6, 12];
+
 /// Polynomials of ever higher degree, while each gains much on the last. On very smooth values a
 /// fit cannot find them, as it squares errors that are already near the precision of an `f64`.
 fn polynomials<W: Word>(sample: &Sample<W>, grid: &Grid, float: bool) -> Scored {
     let mut scored: Scored = Vec::new();
-    for points in 3..=9 {
+    for points in FEWEST_POINTS..=MOST_POINTS {
         let Some(predictor) = Predictor::polynomial(grid, points, float) else { break };
         let bits = sample.bits(&predictor);
         if scored.last().is_some_and(|(before, _)| bits > before - POLYNOMIAL_GAIN) {
             break;
         }
         scored.push((bits, predictor));
+    }
+    let points = FEWEST_POINTS + scored.len() as u8 - 1;
+    if float && points >= SMOOTH_POINTS {
+        let fitted = SMOOTH_TAPS.into_iter().filter_map(|more| sample.fit_smooth(points - 1, more));
+        scored.extend(fitted.map(|predictor| (sample.bits(&predictor), predictor)));
     }
     scored
 }

@@ -1,9 +1,12 @@
 //! The planner and the codec together, on generated chunks.
 
+mod adaptive;
 mod filters;
+mod forms;
 mod ibm;
 mod lossy;
 mod native;
+mod rivals;
 mod structure;
 mod support;
 mod texture;

@@ -15,9 +15,20 @@ pub fn is_compact(layout: Layout, planes: usize) -> bool {
     layout.steps() * planes <= layout.count() * planes / 8 + 8192
 }
 
-pub(super) fn write_layout(layout: Layout, out: &mut Vec<u8>) {
+pub(in crate::native) fn write_layout(layout: Layout, out: &mut Vec<u8>) {
     put_varint(out, layout.width() as u64);
     out.extend([layout.lanes() as u8, (layout.skew() << GAP_BITS | layout.gap()) as u8]);
+}
+
+pub(in crate::native) fn read_layout(
+    input: &mut Input,
+    planes: usize,
+    count: usize,
+) -> Result<Layout> {
+    let (width, [lanes, spacing]) = (input.count(count)?, input.array()?.map(usize::from));
+    Layout::new(count, width, lanes, spacing >> GAP_BITS, spacing % (1 << GAP_BITS))
+        .filter(|&layout| is_compact(layout, planes))
+        .ok_or_else(|| Error::damaged("a chunk's lanes do not fit it"))
 }
 
 pub(super) struct Header<'a> {
@@ -35,11 +46,7 @@ impl<'a> Header<'a> {
         bits: u32,
         has_blocks: bool,
     ) -> Result<Self> {
-        let (width, [lanes, spacing]) = (input.count(count)?, input.array()?.map(usize::from));
-        let layout =
-            Layout::new(count, width, lanes, spacing >> GAP_BITS, spacing % (1 << GAP_BITS))
-                .filter(|&layout| is_compact(layout, planes))
-                .ok_or_else(|| Error::damaged("a chunk's lanes do not fit it"))?;
+        let layout = read_layout(input, planes, count)?;
         let (mut predictors, mut blocks) = (Vec::with_capacity(planes), Vec::new());
         for plane in 0..planes {
             let predictor = predictor::read(input)?;

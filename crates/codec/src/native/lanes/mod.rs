@@ -5,6 +5,6 @@ pub mod huffman;
 pub mod rans;
 mod restore;
 
-pub(super) use header::describe;
 pub use header::is_compact;
+pub(super) use header::{describe, read_layout, write_layout};
 pub(super) use restore::Restorer;

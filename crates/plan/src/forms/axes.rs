@@ -1,0 +1,85 @@
+//! Finds the axis that tells series apart, where it is not the one that planes are split along.
+
+use super::grains;
+use crate::effort::Forms;
+use crate::numbers::{Numbers, cost};
+use crate::sampling::scattered;
+use floatpress_codec::view::Recipe;
+use floatpress_codec::{Chunk, MOST_CHANNELS};
+
+/// More images than this are the slices of a volume, unless they differ in kind.
+const MOST_COLOURS: usize = 4;
+/// The places at which each plane is looked at.
+const PLACES: usize = 64;
+/// A plane has structure if its neighbours save so many bits on values from anywhere.
+const LEAST_STRUCTURE: f32 = 0.75;
+/// Planes differ in kind if their values cost so many bits more in one than in another.
+const LEAST_DIFFERENCE: f32 = 4.0;
+
+/// Channels may be one series if a value costs less after the one before it than after the one in the
+/// record before: floats by so many bits, while integers, which may be indices, may cost as much more.
+const MARGIN_OF_A_SERIES: f32 = 0.25;
+
+/// A table has at most so many columns, and so many times more rows.
+const MOST_COLUMNS: usize = 1024;
+const LEAST_ROWS_TO_A_COLUMN: usize = 8;
+
+/// Another order of the axes.
+pub(super) struct Order {
+    pub recipe: Recipe,
+    /// Whether it is hardly ever worse.
+    pub is_sure: bool,
+}
+
+pub(super) fn find_order(chunk: Chunk, effort: &Forms) -> Option<Order> {
+    let shape: Vec<usize> = chunk.spec.shape.iter().copied().filter(|&len| len > 1).collect();
+    let (numbers, (&first, rest)) = (Numbers::of(chunk), shape.split_first()?);
+    let plane = rest.iter().product::<usize>();
+    match *rest {
+        [width @ ..=MOST_CHANNELS] if numbers.count() >= effort.fewest_values => {
+            let flat = Order { recipe: Recipe::shaped(vec![numbers.count()]), is_sure: false };
+            is_one_series(numbers, width, chunk.spec.element.is_float()).then_some(flat)
+        }
+        [.., ..=MOST_CHANNELS] => None,
+        [_] | [_, _] if first <= MOST_CHANNELS && plane >= effort.fewest_values => {
+            let recipe = Recipe { shape: [rest, &[first]].concat(), rows: plane, swapped: false };
+            let is_few = first <= MOST_COLOURS || rest.len() == 1;
+            are_channels(numbers, plane, is_few).then_some(Order { recipe, is_sure: is_few })
+        }
+        [columns @ ..=MOST_COLUMNS] if first >= LEAST_ROWS_TO_A_COLUMN * columns => {
+            let recipe = Recipe { shape: vec![columns, first], rows: columns, swapped: false };
+            let windows = grains::window_count(chunk, effort).min(columns);
+            let starts = scattered(columns, windows).map(|column| first / 2 * columns + column);
+            let differ = windows > 0
+                && grains::differ(chunk, starts, [columns, first / 4 * columns], effort);
+            differ.then_some(Order { recipe, is_sure: false })
+        }
+        _ => None,
+    }
+}
+
+/// Whether the values in records of this `width` follow each other, as the corners of triangles do.
+fn is_one_series(numbers: Numbers, width: usize, is_float: bool) -> bool {
+    let places = || scattered(numbers.count() - width, MOST_COLOURS * PLACES).map(|at| at + width);
+    let loss = places().map(|at| cost(numbers.step(at, 1)) - cost(numbers.step(at, width)));
+    loss.sum::<f32>()
+        < if is_float { -MARGIN_OF_A_SERIES } else { MARGIN_OF_A_SERIES }
+            * (MOST_COLOURS * PLACES) as f32
+}
+
+/// Whether planes of so many values gain from a map and a predictor each, and from seeing each other.
+/// A few do unless they are all the same noise.
+fn are_channels(numbers: Numbers, plane: usize, is_few: bool) -> bool {
+    let (mut least, mut most, mut has_structure) = (f32::MAX, 0f32, false);
+    for start in (0..numbers.count()).step_by(plane) {
+        let mean_cost = |lag: usize| {
+            let places = scattered(plane / 2, PLACES).map(|at| start + plane / 2 + at);
+            places.map(|at| cost(numbers.step(at, lag))).sum::<f32>() / PLACES as f32
+        };
+        let (near, far) = (mean_cost(1), mean_cost(plane * 3 / 7));
+        // Floats of either sign lie far apart, which makes a small sample of noise look uneven.
+        has_structure |= far - near > LEAST_STRUCTURE.max(far / 8.0);
+        (least, most) = (least.min(near), most.max(near));
+    }
+    has_structure && (is_few || most - least > LEAST_DIFFERENCE)
+}
