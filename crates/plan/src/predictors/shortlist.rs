@@ -12,9 +12,9 @@ use floatpress_simd::Word;
 /// A polynomial must save so many bits on the one before for the next to be tried.
 const POLYNOMIAL_GAIN: f64 = 0.25;
 
-/// In a small plane, a fit needs a simple predictor that saves so many bits on none.
+/// In a small grid, a fit needs a simple predictor that saves so many bits on none.
 const PREDICTABLE_GAIN: f64 = 0.3;
-/// On under so many values, it needs one that saves so many on the delta too.
+/// On under so many values of any shape, it needs one that saves so many on the delta too.
 const FEW_VALUES: usize = 1024;
 const SMOOTH_GAIN: f64 = 0.7;
 
@@ -105,7 +105,8 @@ fn score<W: Word>(
     let fits = !is_quick
         || match count < FEW_VALUES {
             true => best < known(&bits_of, Fixed::Delta).min(alone) - SMOOTH_GAIN,
-            false => best < alone - PREDICTABLE_GAIN,
+            // A signal may ring at a pitch that no simple predictor follows.
+            false => grid.tap([0, 1, 0]).is_none() || best < alone - PREDICTABLE_GAIN,
         };
     for float in [false, true]
         .into_iter()
