@@ -53,7 +53,9 @@ pub(crate) fn enter(filters: &mut Filters, contest: &mut Contest) -> Result<()> 
             is_promising = true;
         }
     }
-    if is_promising {
+    // Where little is left, lz4 may win by its smaller headers and its longer matches.
+    let backends = [backend, Backend::Lz4].into_iter().take(if has_few_bits { 2 } else { 1 });
+    for backend in backends.filter(|_| is_promising) {
         filters.enter_decisive(contest, |filters, contest| {
             filters.enter_likeliest(contest, backend)
         })?;

@@ -19,6 +19,9 @@ const LEAST_DIFFERENCE: f32 = 4.0;
 /// Channels may be one series if a value costs less after the one before it than after the one in the
 /// record before: floats by so many bits, while integers, which may be indices, may cost as much more.
 const MARGIN_OF_A_SERIES: f32 = 0.25;
+/// In a small chunk of at least so many values, only a clear gain is worth a second trial.
+const FEWEST_IN_A_SERIES: usize = 512;
+const MARGIN_OF_A_SHORT_SERIES: f32 = 2.0;
 
 /// A table has at most so many columns, and so many times more rows.
 const MOST_COLUMNS: usize = 1024;
@@ -36,9 +39,14 @@ pub(super) fn find_order(chunk: Chunk, effort: &Forms) -> Option<Order> {
     let (numbers, (&first, rest)) = (Numbers::of(chunk), shape.split_first()?);
     let plane = rest.iter().product::<usize>();
     match *rest {
-        [width @ ..=MOST_CHANNELS] if numbers.count() >= effort.fewest_values => {
+        [width @ ..=MOST_CHANNELS] if numbers.count() >= FEWEST_IN_A_SERIES => {
             let flat = Order { recipe: Recipe::shaped(vec![numbers.count()]), is_sure: false };
-            is_one_series(numbers, width, chunk.spec.element.is_float()).then_some(flat)
+            let most_loss = match chunk.spec.element.is_float() {
+                _ if numbers.count() < effort.fewest_values => -MARGIN_OF_A_SHORT_SERIES,
+                true => -MARGIN_OF_A_SERIES,
+                false => MARGIN_OF_A_SERIES,
+            };
+            (loss_as_a_series(numbers, width) < most_loss).then_some(flat)
         }
         [.., ..=MOST_CHANNELS] => None,
         [_] | [_, _] if first <= MOST_CHANNELS && plane >= effort.fewest_values => {
@@ -58,13 +66,13 @@ pub(super) fn find_order(chunk: Chunk, effort: &Forms) -> Option<Order> {
     }
 }
 
-/// Whether the values in records of this `width` follow each other, as the corners of triangles do.
-fn is_one_series(numbers: Numbers, width: usize, is_float: bool) -> bool {
-    let places = || scattered(numbers.count() - width, MOST_COLOURS * PLACES).map(|at| at + width);
-    let loss = places().map(|at| cost(numbers.step(at, 1)) - cost(numbers.step(at, width)));
-    loss.sum::<f32>()
-        < if is_float { -MARGIN_OF_A_SERIES } else { MARGIN_OF_A_SERIES }
-            * (MOST_COLOURS * PLACES) as f32
+/// The bits that a value costs more after the one before it than after the one in the record
+/// before. They are few where the values follow each other, as the corners of triangles do.
+fn loss_as_a_series(numbers: Numbers, width: usize) -> f32 {
+    let size = (numbers.count() / PLACES).clamp(PLACES, MOST_COLOURS * PLACES);
+    let places = scattered(numbers.count() - width, size).map(|at| at + width);
+    places.map(|at| cost(numbers.step(at, 1)) - cost(numbers.step(at, width))).sum::<f32>()
+        / size as f32
 }
 
 /// Whether planes of so many values gain from a map and a predictor each, and from seeing each other.
