@@ -86,6 +86,41 @@ fn a_flat_chunk_of_the_first_release_opens() {
 }
 
 #[test]
+#[cfg(feature = "_zarrs-filters")]
+fn behind_every_filter_it_gives_what_the_own_serializer_gives() {
+    for (name, settings) in [
+        ("bitround", r#"{"keepbits": 9}"#),
+        ("transpose", r#"{"order": [2, 0, 1]}"#),
+        ("reshape", r#"{"shape": [-1]}"#),
+        ("zarrs.squeeze", "{}"),
+        (
+            "numcodecs.fixedscaleoffset",
+            r#"{"offset": 9, "scale": 4, "dtype": "<f4", "astype": "<i4"}"#,
+        ),
+    ] {
+        let text = format!(r#"{{"name": "{name}", "configuration": {settings}}}"#);
+        let filter = zarrs::array::Codec::from_metadata(&MetadataV3::try_from(&*text).unwrap());
+        let Ok(zarrs::array::Codec::ArrayToArray(filter)) = filter else { panic!("{filter:?}") };
+        for subchunks in [None, Some(vec![1, 8, 8])] {
+            let [ours, own] = [true, false].map(|is_ours| {
+                let mut builder =
+                    ArrayBuilder::new([1, 20, 30], [1, 16, 16], data_type::float32(), 0f32);
+                builder
+                    .array_to_array_codecs(vec![filter.clone()])
+                    .subchunk_shape(subchunks.clone());
+                if is_ours {
+                    builder.array_to_bytes_codec(Arc::new(FloatpressCodec::new()));
+                }
+                let array = builder.build(Arc::new(MemoryStore::new()), "/a").unwrap();
+                array.store_array_subset(&array.subset_all(), values()).unwrap();
+                array.retrieve_array_subset::<Vec<f32>>(&array.subset_all()).unwrap()
+            });
+            assert_eq!(ours, own, "{name} with {subchunks:?}");
+        }
+    }
+}
+
+#[test]
 fn appending_keeps_the_bound_and_the_fill_value() {
     let wave = |at: usize| 3.0 + ((at % 64) as f32 / 9.0).sin() * ((at / 64) as f32 / 7.0).cos();
     let (values, fill) = (Vec::from_iter((0..60 * 64).map(wave)), 3.0625f32);
