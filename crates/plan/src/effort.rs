@@ -113,11 +113,15 @@ pub(crate) struct Predictors {
 pub(crate) struct Adaptive {
     pub filters: BlockFilters,
     pub network: Option<Networks>,
+    /// Whether floats are tried as multiples of one unit, which takes three times as long to decode.
+    pub fixed_point: bool,
 }
 
 /// A linear filter for each block of a signal.
 #[derive(Debug)]
 pub(crate) struct BlockFilters {
+    /// With fewer blocks in a plane, too many of the 32 lanes stay empty.
+    pub fewest_blocks: usize,
     pub order: usize,
     /// More channels than this gain more from each other than from long filters.
     pub most_planes: usize,
@@ -258,7 +262,13 @@ impl Effort {
             doubts: false,
         }),
         adaptive: Some(Adaptive {
-            filters: BlockFilters { order: 12, most_planes: 4, least_saving: 0.04 },
+            filters: BlockFilters {
+                fewest_blocks: 32,
+                order: 12,
+                most_planes: 4,
+                least_saving: 0.04,
+            },
+            fixed_point: false,
             network: None,
         }),
         must_beat_storage: false,
@@ -359,7 +369,13 @@ impl Effort {
             doubts: true,
         }),
         adaptive: Some(Adaptive {
-            filters: BlockFilters { order: 32, most_planes: 16, least_saving: 0.005 },
+            filters: BlockFilters {
+                fewest_blocks: 12,
+                order: 32,
+                most_planes: 16,
+                least_saving: 0.005,
+            },
+            fixed_point: true,
             network: Some(Networks {
                 units: 16,
                 lessons: SampleSize { one_in: 1, least: 1_000_000, most: 3_000_000 },

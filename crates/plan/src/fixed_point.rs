@@ -1,7 +1,7 @@
 //! Whether floats that swing through many exponents are predicted as multiples of one unit.
 
-use crate::adaptive::SHORTEST_ROW;
 use crate::contest::Contest;
+use crate::effort::Adaptive;
 use crate::nested::{Inner, Search};
 use crate::numbers::Numbers;
 use crate::sampling::scattered;
@@ -37,12 +37,12 @@ pub(crate) fn enter(scratch: &mut Buffer, inner: &mut Inner, contest: &mut Conte
     let (chunk, numbers) = (contest.chunk, Numbers::of(contest.chunk));
     let (count, lag, bits) =
         (numbers.count(), chunk.spec.channels(), 8 * chunk.spec.element.size() as u32);
-    let Some(effort) = &contest.settings.effort.forms else { return Ok(()) };
-    let is_image = chunk.spec.is_grid() && chunk.spec.shape.last() < Some(&SHORTEST_ROW);
-    // On images the gain seldom pays for the time.
+    let (forms, adaptive) = (&contest.settings.effort.forms, &contest.settings.effort.adaptive);
+    let (Some(effort), Some(Adaptive { fixed_point: true, .. })) = (forms, adaptive) else {
+        return Ok(());
+    };
     if !matches!(chunk.spec.element, ElementType::F32 | ElementType::F64)
         || count < effort.fewest_values
-        || (is_image && !effort.doubts)
         || contest.pipeline() == Some(ids::REPEATS)
         || (contest.bytes() as f64) < LEAST_SHARE * chunk.data.len() as f64
     {

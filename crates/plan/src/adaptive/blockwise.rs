@@ -10,10 +10,8 @@ use floatpress_simd::Word;
 
 /// Sound changes about this often, and the filter of a longer block would save little.
 const BLOCK: usize = 2048;
-/// With fewer values in a plane, most lanes stay empty.
-const FEWEST_VALUES: usize = 12 * BLOCK;
 /// A row of this length is a signal of its own, and not a row of an image.
-pub(crate) const SHORTEST_ROW: usize = 2 * BLOCK;
+const SHORTEST_ROW: usize = 2 * BLOCK;
 
 /// The probe looks at so many stretches of so many values.
 const STRETCHES: usize = 4;
@@ -31,7 +29,9 @@ pub(super) fn is_promising<W: Word>(
     effort: &BlockFilters,
 ) -> bool {
     let is_signal = integers.row_width() == 1 || integers.row_width() >= SHORTEST_ROW;
-    if !is_signal || integers.count() < FEWEST_VALUES || integers.planes.len() > effort.most_planes
+    if !is_signal
+        || integers.count() < effort.fewest_blocks * BLOCK
+        || integers.planes.len() > effort.most_planes
     {
         return false;
     }

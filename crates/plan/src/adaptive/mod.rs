@@ -3,8 +3,6 @@
 mod blockwise;
 mod network;
 
-pub(crate) use blockwise::SHORTEST_ROW;
-
 use crate::nested::Inner;
 use crate::predictors::Integers;
 use floatpress_codec::native::{self, Coder};

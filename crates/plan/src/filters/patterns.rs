@@ -22,6 +22,8 @@ const SHARE_OF_NOISE: f64 = 0.97;
 
 /// The bytes from the middle that lz4 is run on.
 const SCOUTED: SampleSize = SampleSize { one_in: 4, least: 8 << 10, most: 32 << 10 };
+/// Above this size, those bytes are too small a part to stand for the whole.
+const LARGE_CHUNK: usize = 128 << 10;
 /// zstd is tried if lz4 takes less than so many times the best so far: where values take few bits,
 /// and on other bytes.
 const SCOUT_SHARES: [f64; 2] = [2.0, 1.4];
@@ -46,7 +48,7 @@ pub(crate) fn enter(filters: &mut Filters, contest: &mut Contest) -> Result<()> 
         is_tiny || rival < len / RATIO_OF_A_PATTERN || rival as f64 > SHARE_OF_NOISE * len as f64;
     let mut is_promising = false;
     for kind in [Kind::NoFilter, Kind::DpcmDeinterleaved] {
-        if is_quick || scout(filters, chunk, kind)? < share.min(1.0) {
+        if is_quick || scout(filters, chunk, kind, share.min(1.0))? {
             filters.enter_decisive(contest, |filters, contest| {
                 filters.enter(contest, &super::choose::fixed(chunk, kind, backend))
             })?;
@@ -63,13 +65,20 @@ pub(crate) fn enter(filters: &mut Filters, contest: &mut Contest) -> Result<()> 
     Ok(())
 }
 
-/// The share of its size that the middle of the chunk takes under lz4.
-fn scout(filters: &mut Filters, chunk: Chunk, kind: Kind) -> Result<f64> {
+/// Whether the chunk takes under this `share` of its size under lz4, judging by its middle. That
+/// may be a blank stretch of a large chunk, so there two more places must agree.
+fn scout(filters: &mut Filters, chunk: Chunk, kind: Kind, share: f64) -> Result<bool> {
     let (element, channels) = (chunk.spec.element, chunk.spec.channels());
     let (record, records) = (channels * element.size(), chunk.spec.count() / channels);
     let (shape, mut packed) =
         ([records.min(SCOUTED.of(chunk.data.len()) / record), channels], Vec::new());
-    let middle = &chunk.data[(records - shape[0]) / 2 * record..][..shape[0] * record];
-    filters.write(Chunk::array(middle, element, &shape), kind, Backend::Lz4, &mut packed)?;
-    Ok(packed.len() as f64 / middle.len() as f64)
+    let quarters: &[usize] = if chunk.data.len() > LARGE_CHUNK { &[2, 1, 3] } else { &[2] };
+    for (done, quarter) in (1..).zip(quarters) {
+        let part = &chunk.data[(records - shape[0]) * quarter / 4 * record..][..shape[0] * record];
+        filters.write(Chunk::array(part, element, &shape), kind, Backend::Lz4, &mut packed)?;
+        if packed.len() as f64 >= share * (done * part.len()) as f64 {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }

@@ -47,7 +47,11 @@ const PAIRS: usize = 256;
 const RUNS_ONE_IN: usize = 8;
 /// With fewer rows, contexts see no more than the scales of a Huffman code do.
 const FEWEST_ROWS: usize = 32;
-/// A grid is noise only if prediction saves under the first of these bits, or leaves over the second.
+/// Each plane of rANS has tables of its own, which a grid of fewer values than this seldom repays,
+/// nor one of so many planes.
+const FEWEST_FOR_TABLES: usize = 56 << 10;
+const COLOURS: usize = 3;
+/// Any other grid is noise only if prediction saves under the first of these bits, or leaves over the second.
 const UNPREDICTABLE_BITS: f64 = 0.3;
 const WIDE_BITS: f64 = 20.0;
 
@@ -122,10 +126,16 @@ pub(super) fn is_noise<W: Word>(integers: &Integers) -> bool {
     let values: &[W] = bytemuck::cast_slice(integers.bytes);
     let (count, pairs) = (integers.count(), scattered(values.len() - 1, PAIRS));
     let bits = 8.0 * integers.estimated_bytes as f64 / count as f64;
-    let has_runs = pairs.filter(|&at| values[at] == values[at + 1]).count() * RUNS_ONE_IN > PAIRS;
+    // Holes repeat their neighbour, but cost nothing.
+    let holes: usize =
+        integers.planes.iter().flat_map(|plane| &plane.holes.runs).map(|run| run.len()).sum();
+    let equal = pairs.filter(|&at| values[at] == values[at + 1]).count();
+    let has_runs = equal.saturating_sub(PAIRS * holes / values.len()) * RUNS_ONE_IN > PAIRS;
     let is_signal = integers.row_width() == 1 || count / integers.row_width() < FEWEST_ROWS;
-    let is_rough = is_signal || integers.predicted_bits < UNPREDICTABLE_BITS || bits > WIDE_BITS;
-    integers.role == Role::Codes || !has_runs && is_rough && bits > LEAST_NOISE_BITS
+    let is_rough = integers.predicted_bits < UNPREDICTABLE_BITS || bits > WIDE_BITS;
+    let has_much_setup = count < FEWEST_FOR_TABLES || integers.planes.len() >= COLOURS;
+    integers.role == Role::Codes
+        || !has_runs && (is_signal || is_rough || has_much_setup) && bits > LEAST_NOISE_BITS
 }
 
 /// A lane for each row if those are long enough, and else the strips that balance their poor

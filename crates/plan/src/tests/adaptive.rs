@@ -79,7 +79,7 @@ fn floats_that_cross_zero_take_a_fixed_point() {
         .collect();
     tone[19_995..].copy_from_slice(&[f64::NAN, f64::NEG_INFINITY, 1e30, -0.0, 1e-42]);
     let data = elements(F32, tone.len(), |at| tone[at]);
-    saves(Chunk::array(&data, F32, &[tone.len()]), [DEFAULT, STATIC_DEFAULT], "fixed point", 1);
+    saves(Chunk::array(&data, F32, &[tone.len()]), [MAX, STATIC_MAX], "fixed point", 1);
 }
 
 #[test]
