@@ -24,6 +24,8 @@ const SHARE_OF_NOISE: f64 = 0.97;
 const SCOUTED: SampleSize = SampleSize { one_in: 4, least: 8 << 10, most: 32 << 10 };
 /// Above this size, those bytes are too small a part to stand for the whole.
 const LARGE_CHUNK: usize = 128 << 10;
+/// From this size on, the estimates have samples as large as a scout, which adds nothing to them.
+const SEEN_BY_ESTIMATES: usize = 1 << 20;
 /// zstd is tried if lz4 takes less than so many times the best so far: where values take few bits,
 /// and on other bytes.
 const SCOUT_SHARES: [f64; 2] = [2.0, 1.4];
@@ -48,7 +50,7 @@ pub(crate) fn enter(filters: &mut Filters, contest: &mut Contest) -> Result<()> 
         is_tiny || rival < len / RATIO_OF_A_PATTERN || rival as f64 > SHARE_OF_NOISE * len as f64;
     let mut is_promising = false;
     for kind in [Kind::NoFilter, Kind::DpcmDeinterleaved] {
-        if is_quick || scout(filters, chunk, kind, share.min(1.0))? {
+        if is_quick || len < SEEN_BY_ESTIMATES && scout(filters, chunk, kind, share.min(1.0))? {
             filters.enter_decisive(contest, |filters, contest| {
                 filters.enter(contest, &super::choose::fixed(chunk, kind, backend))
             })?;

@@ -22,6 +22,9 @@ const MOST_MAPS: [usize; 2] = [24, 255];
 const RUN_BITS: f32 = 32.0;
 const GROUP_BITS: f32 = 1200.0;
 
+/// Values that take fewer bits than this have no precision that a map could still take away.
+const LEAST_BITS: usize = 2;
+
 /// The cycles that putting a value in its place takes.
 const CYCLES: f64 = 1.0;
 
@@ -29,6 +32,9 @@ const CYCLES: f64 = 1.0;
 pub(crate) fn enter(scratch: &mut Buffer, inner: &mut Inner, contest: &mut Contest) -> Result<()> {
     let chunk = contest.chunk;
     let Some(effort) = &contest.settings.effort.forms else { return Ok(()) };
+    if !effort.doubts && 8 * contest.bytes() < LEAST_BITS * chunk.spec.count() {
+        return Ok(());
+    }
     let (count, windows) = (chunk.spec.count(), grains::window_count(chunk, effort));
     // In a volume, slices may differ; rows cannot be taken out of them without loss.
     let axes = chunk.spec.shape.iter().position(|&len| len > 1).unwrap_or(0) + 1;

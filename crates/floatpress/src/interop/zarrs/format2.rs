@@ -41,7 +41,7 @@ impl CodecTraits for Compressor {
     }
 
     fn partial_decoder_capability(&self) -> PartialDecoderCapability {
-        self.0.partial_decoder_capability()
+        PartialDecoderCapability { partial_read: false, partial_decode: false }
     }
 
     fn partial_encoder_capability(&self) -> PartialEncoderCapability {

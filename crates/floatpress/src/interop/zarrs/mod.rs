@@ -170,7 +170,9 @@ impl CodecTraits for FloatpressCodec {
     }
 
     fn partial_decoder_capability(&self) -> PartialDecoderCapability {
-        PartialDecoderCapability { partial_read: false, partial_decode: false }
+        // It decodes a whole chunk for any part. If it said so, zarrs 0.23 would cache that chunk
+        // with the shape and type that it has before the filters, and misread it.
+        PartialDecoderCapability { partial_read: false, partial_decode: true }
     }
 
     fn partial_encoder_capability(&self) -> PartialEncoderCapability {
