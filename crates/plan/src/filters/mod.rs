@@ -20,6 +20,11 @@ const ZSTD_CYCLES: f64 = 3.5;
 /// Up to this many bytes, a search for a filter takes longer than the coding, and saves little.
 const SMALL_CHUNK: usize = 64 << 10;
 
+/// Numbers that keep this share of their size are noise in which repeats found nothing. Up to this
+/// many bytes, the search for a filter takes a seventh of their time, and is left out.
+const NOISE_PERCENT: usize = 70;
+const MEDIUM_CHUNK: usize = 512 << 10;
+
 /// Whatever its time, zstd wins if it saves one byte in so many: we must not be much larger.
 const ZSTD_WINS_BY_ONE_IN: usize = 50;
 
@@ -127,6 +132,10 @@ impl Filters {
             return Ok(());
         } else if len <= SMALL_CHUNK {
             return self.enter_unfiltered(contest, backend).map(drop);
+        }
+        let is_noise = chunk.spec.element.size() > 1 && 100 * rival > NOISE_PERCENT * len;
+        if backend != Backend::Lz4 && is_noise && len <= MEDIUM_CHUNK {
+            return Ok(());
         }
         if backend != Backend::Lz4 && rival < len / RATIO_OF_A_PATTERN {
             self.enter_unfiltered(contest, backend)?;
