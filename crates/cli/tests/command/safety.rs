@@ -40,7 +40,10 @@ fn a_signal_leaves_the_old_output_and_nothing_else() {
     let folder = Folder::new();
     folder.write("out", b"old");
     for signal in [Signal::INT, Signal::TERM] {
-        stop(under_way(&folder, &mut folder.command("compress - -fo out")), signal);
+        // Tests that run in the background of a shell start with Ctrl-C ignored.
+        let mut command = Command::new("env");
+        command.args(["--default-signal=INT", PROGRAM, "compress", "-", "-fo", "out"]);
+        stop(under_way(&folder, command.current_dir(folder.path(""))), signal);
         assert_eq!((folder.names(), folder.read("out")), (vec!["out".into()], b"old".into()));
     }
     stop(under_way(&folder, &mut folder.command("compress - -o new")), Signal::KILL);
