@@ -273,7 +273,7 @@ fn packets(random: &mut Rng) -> Vec<Case> {
         array(F32, &[3, 36, 40], |at| if land(at) { 1e20 } else { 3.0 + hills(at, 40) }),
         array(F64, &[3000], |at| 9.0 + ring(at)),
         array(F32, &[3000], |at| 20.0 * haze[at]),
-        // The same at the highest frequencies, which splits the mirrored half.
+        // The same at the highest frequencies.
         array(F32, &[3000], |at| 20.0 * (haze[at] - 0.5) * if at % 2 == 0 { 1.0 } else { -1.0 }),
         array(F32, &[700, 3], |at| 4.0 + drifts[at % 3](at)),
         array(F32, &[60, 60], |at| 9.0 + 5.0 * hills(at, 60) + stars(at)),
