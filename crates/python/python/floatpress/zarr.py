@@ -23,6 +23,9 @@ if TYPE_CHECKING:
 
 __all__ = ["FloatpressCodec"]
 
+# Handing a chunk to a thread takes longer than decoding so many bytes does.
+_LONGEST_DECODED_IN_PLACE = 256 << 10
+
 
 @dataclass(frozen=True, kw_only=True)
 class FloatpressCodec(ArrayBytesCodec):
@@ -97,6 +100,9 @@ class FloatpressCodec(ArrayBytesCodec):
         return await asyncio.to_thread(self._encode_sync, chunk_data, chunk_spec)
 
     async def _decode_single(self, chunk_data: "Buffer", chunk_spec: "ArraySpec") -> "NDBuffer":
+        size = math.prod(chunk_spec.shape) * _stored_type(chunk_spec).itemsize
+        if size <= _LONGEST_DECODED_IN_PLACE and self.level != "max":
+            return self._decode_sync(chunk_data, chunk_spec)
         return await asyncio.to_thread(self._decode_sync, chunk_data, chunk_spec)
 
 
