@@ -2,6 +2,7 @@
 
 use crate::{Error, Result};
 pub(crate) use floatpress_container::put_varint;
+use floatpress_simd::Word;
 
 /// Appends `value` folded (0, -1, 1, -2 become 0, 1, 2, 3), as LEB128.
 pub(crate) fn put_signed(out: &mut Vec<u8>, value: i64) {
@@ -67,8 +68,7 @@ impl<'a> Input<'a> {
     }
 
     pub fn signed(&mut self) -> Result<i64> {
-        let folded = self.varint()?;
-        Ok((folded >> 1) as i64 ^ -((folded & 1) as i64))
+        Ok(self.varint()?.unfold() as i64)
     }
 
     /// A count that may not exceed `most`.

@@ -117,7 +117,7 @@ fn restore_typed<W: Word>(delta: Delta, width: usize, values: &mut [u8], start: 
     };
     let one_by_one = |values: &mut [W], range: std::ops::Range<usize>| {
         for at in range {
-            let miss = values[at] >> 1 ^ W::default().minus(values[at] & W::from_u64(1));
+            let miss = values[at].unfold();
             values[at] = miss.plus(carry(values, at)).plus(if up {
                 back(values, at, width)
             } else {

@@ -45,6 +45,12 @@ pub trait Word:
         self << 1 ^ Self::from_u64((self.to_i64() >> 63) as u64)
     }
 
+    /// The inverse of [`Self::fold`].
+    #[inline(always)]
+    fn unfold(self) -> Self {
+        self >> 1 ^ Self::default().minus(self & Self::from_u64(1))
+    }
+
     /// Inverts all but the sign of a negative value, so that floats order as signed integers do.
     /// It is its own inverse.
     #[inline(always)]

@@ -14,6 +14,11 @@ pub struct Holes {
 }
 
 impl Holes {
+    /// The values in all runs.
+    pub fn count(&self) -> usize {
+        self.runs.iter().map(Range::len).sum()
+    }
+
     /// Sets aside the `values` from `at` on, which are after all others, as elements of `size` bytes.
     pub(super) fn push<E: Word>(&mut self, at: usize, values: &[E], size: usize) {
         match self.runs.last_mut() {

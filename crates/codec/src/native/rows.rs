@@ -174,10 +174,9 @@ impl Reader {
                     Rule::Base(base) => {
                         update(residuals, move |residual| residual.plus(W::from_u64(base)))
                     }
-                    Rule::Top(top) => update(residuals, move |residual| {
-                        let folded = W::from_u64(top).minus(residual);
-                        folded >> 1 ^ W::default().minus(folded & W::from_u64(1))
-                    }),
+                    Rule::Top(top) => {
+                        update(residuals, move |residual| W::from_u64(top).minus(residual).unfold())
+                    }
                 }
             }
             output.put(bytemuck::cast_slice(&windows[at..]), stride * size_of::<W>(), start, len);

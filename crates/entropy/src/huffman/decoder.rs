@@ -96,7 +96,7 @@ impl Shared {
                 self.run(inner, input, changes)?;
                 let (mut scale, mut largest) = (0u16, 0);
                 for change in &mut *changes {
-                    scale = scale.wrapping_add(*change >> 1 ^ (*change & 1).wrapping_neg());
+                    scale = scale.wrapping_add(change.unfold());
                     (*change, largest) = (scale, largest.max(scale));
                 }
                 if u32::from(largest) >= W::BITS + u32::from(UNSHIFTED_SCALES) {

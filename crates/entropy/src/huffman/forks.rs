@@ -148,13 +148,15 @@ fn merge_fork<S: Simd, const LEAVES: u8>(
     for (step, out) in out.iter_mut().enumerate() {
         let bits = (u64::from_le_bytes(edge::read(bytes, 4 * step)) >> (first_bit % 8)) as u32;
         if !S::FAST_SHUFFLES {
-            for (lane, out) in out.iter_mut().enumerate() {
-                let bit = bits as usize >> lane & 1;
-                let next = [
-                    if LEAVES > 0 { symbols[0] } else { from[left] },
-                    if LEAVES > 1 { symbols[1] } else { from[right] },
-                ];
-                (*out, left, right) = (next[bit], left + 1 - bit, right + bit);
+            for (out, lanes) in out.as_chunks_mut().0.iter_mut().zip(bits.to_le_bytes()) {
+                let side = |is_leaf: bool, symbol: u8, at: usize, lanes: u8| match is_leaf {
+                    true => u64::from_le_bytes([symbol; 8]) & SPREADS[usize::from(lanes)].lanes,
+                    false => SPREADS[usize::from(lanes)].apply(&from[at..]),
+                };
+                let merged = side(LEAVES > 0, symbols[0], left, !lanes)
+                    | side(LEAVES > 1, symbols[1], right, lanes);
+                let rights = usize::from(SPREADS[usize::from(lanes)].count);
+                (*out, left, right) = (merged.to_le_bytes(), left + 8 - rights, right + rights);
             }
             continue;
         }
@@ -182,6 +184,48 @@ fn merge_fork<S: Simd, const LEAVES: u8>(
         goes_right.select(sides[1], sides[0]).store(out);
     }
 }
+
+/// Moves the first bytes of eight to a set of lanes, where the CPU has no byte shuffle.
+#[derive(Clone, Copy)]
+struct Spread {
+    /// The lanes that take the byte from 4, from 2 and from 1 lane before, in turn.
+    moves: [u64; 3],
+    lanes: u64,
+    count: u8,
+}
+
+impl Spread {
+    #[inline(always)]
+    fn apply(&self, bytes: &[u8]) -> u64 {
+        let mut word = bytemuck::pod_read_unaligned::<u64>(&bytes[..8]);
+        for (lanes, shift) in self.moves.into_iter().zip([32, 16, 8]) {
+            word ^= (word ^ word << shift) & lanes;
+        }
+        word & self.lanes
+    }
+}
+
+/// The spread for each set of eight lanes.
+static SPREADS: [Spread; 256] = {
+    let mut spreads = [Spread { moves: [0; 3], lanes: 0, count: 0 }; 256];
+    let mut case = 0usize;
+    while case < 256 * 8 {
+        let (spread, lane) = (&mut spreads[case / 8], case % 8);
+        if (case / 8) >> lane & 1 == 1 {
+            let (distance, mut step) = (lane - spread.count as usize, 0);
+            while step < 3 {
+                if distance & 4 >> step != 0 {
+                    spread.moves[step] |= 0xFF << (8 * (lane - distance % (4 >> step)));
+                }
+                step += 1;
+            }
+            spread.lanes |= 0xFF << (8 * lane);
+            spread.count += 1;
+        }
+        case += 1;
+    }
+    spreads
+};
 
 /// Encodes symbols, keeping its scratch space.
 #[derive(Clone, Debug, Default)]

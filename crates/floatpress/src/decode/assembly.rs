@@ -182,6 +182,22 @@ pub(super) struct Assembler {
 }
 
 impl Assembler {
+    /// Decodes a chunk that is all of `out`, with no limit on memory, and returns its size. The way
+    /// through bands and threads takes longer than a small chunk does.
+    pub fn decode_sole(
+        &mut self,
+        chunk: &Chunk,
+        region: &Region,
+        form: Form,
+        out: &mut [u8],
+    ) -> Result<u64> {
+        let (mut worker, len) = (self.workers.pop().unwrap_or_default(), out.len() as u64);
+        worker.limit_scratch(None);
+        worker.decode(chunk.section(), region, chunk.payload()?, form, out)?;
+        self.workers.push(worker);
+        self.progress.report(len).map(|()| len)
+    }
+
     /// Sends the elements of `pieces` that lie in `window`, or all of them, to `sink`, and returns
     /// their size. The pieces come in the order of the grid, and each holds some of the window.
     pub fn assemble<'a>(
@@ -247,7 +263,8 @@ impl Assembler {
     }
 }
 
-fn claim<'o>(rest: &mut &'o mut [u8], len: u64) -> Result<&'o mut [u8]> {
+/// Takes the next `len` bytes of the caller's memory.
+pub(super) fn claim<'o>(rest: &mut &'o mut [u8], len: u64) -> Result<&'o mut [u8]> {
     let claimed = usize::try_from(len).ok().and_then(|len| rest.split_off_mut(..len));
     claimed.ok_or_else(|| Error::usage("the data is larger than the buffer"))
 }

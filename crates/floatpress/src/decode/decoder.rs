@@ -1,6 +1,6 @@
 //! Decodes all of a file, in one pass.
 
-use super::assembly::{Assembler, Piece, Sink};
+use super::assembly::{Assembler, Piece, Sink, claim};
 use super::limits::Limits;
 use super::regions;
 use crate::memory::buffered;
@@ -171,8 +171,23 @@ impl Decoder {
                 Sink::Stream(&mut Weaver::new(out, &bands)),
             ),
             Sink::Memory(out) => {
+                let (mut next, len) = (pieces()?, out.len() as u64);
+                if let Some(Piece::Chunk(chunk)) = &next
+                    && let section = chunk.section()
+                    && (limits.memory, section.open, section.chunk_count()) == (None, false, 1)
+                    && section.source_bytes() == len
+                    && chunk.band_to_weave().is_none()
+                {
+                    self.assembler.decode_sole(chunk, &chunk.region(), Form::Source, out)?;
+                    // The rest of the file is still checked, and may hold only empty sections.
+                    while let Some(piece) = pieces()? {
+                        claim(&mut &mut [][..], piece.source_bytes())?;
+                    }
+                    return Ok(len);
+                }
+                let pieces = &mut || next.take().map_or_else(&mut pieces, |first| Ok(Some(first)));
                 let written =
-                    self.assembler.assemble(&mut pieces, None, Form::Source, Sink::Memory(out))?;
+                    self.assembler.assemble(pieces, None, Form::Source, Sink::Memory(out))?;
                 weave::in_place(bands, out)?;
                 Ok(written)
             }

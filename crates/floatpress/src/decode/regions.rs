@@ -51,17 +51,12 @@ impl Assembler {
     ) -> Result<u64> {
         self.limits.check_output(region_bytes(entry, region)?)?;
         let section = entry.section();
-        // The way through bands and threads takes longer than a small chunk does.
         if let Sink::Memory(out) = &mut sink
             && (entry.chunks(), self.limits.memory) == (1, None)
             && region.shape == section.shape
             && section.chunk_count() == 1
         {
-            let mut worker = self.workers.pop().unwrap_or_default();
-            worker.limit_scratch(None);
-            worker.decode(section, region, read(0)?.payload()?, Form::Elements, out)?;
-            self.workers.push(worker);
-            return self.progress.report(out.len() as u64).map(|()| out.len() as u64);
+            return self.decode_sole(&read(0)?, region, Form::Elements, out);
         }
         let mut numbers = boxes::chunks_in(section, region);
         let mut pieces = || match numbers.next() {

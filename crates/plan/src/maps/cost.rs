@@ -60,7 +60,7 @@ impl Mapped {
                 (alone, predicted.fold(alone, f64::min))
             }
         };
-        let (count, holes) = (integers.len() as f64, hole_count(&plane) as f64);
+        let (count, holes) = (integers.len() as f64, plane.holes.count() as f64);
         let bits = (each * (count - holes) + side_bits::<E>(&plane)) / count;
         Self { plane, range, bits, predicted_bits: alone - each }
     }
@@ -117,14 +117,10 @@ pub(crate) fn cycles(plane: &Plane) -> f64 {
     map + if plane.corrections.is_empty() { 0.5 } else { 6.0 }
 }
 
-fn hole_count(plane: &Plane) -> usize {
-    plane.holes.runs.iter().map(|run| run.len()).sum()
-}
-
 /// About the bits of a plane's exceptions, ranks and corrections.
 fn side_bits<E: Word>(plane: &Plane) -> f64 {
     let values = &plane.holes.values;
-    let size = values.len() / hole_count(plane).max(1);
+    let size = values.len() / plane.holes.count().max(1);
     let changes = values.iter().zip(&values[size..]).filter(|(a, b)| a != b).count();
     let mut side = RUN_BITS * plane.holes.runs.len() as f64 + CHANGE_BITS * changes as f64;
     if let Source::Ranks(distinct, len) = &plane.source {

@@ -120,15 +120,14 @@ impl Scratch {
     }
 }
 
-/// Whether the integers are too noisy for the contexts of rANS to gain much. So are the codes of
-/// repeats, whose runs the sparse form takes.
-pub(super) fn is_noise<W: Word>(integers: &Integers) -> bool {
+/// Whether the integers are too noisy or too few for the contexts of rANS to gain much. Nor do those
+/// gain on the codes of repeats, whose runs the sparse form takes.
+pub(super) fn needs_no_contexts<W: Word>(integers: &Integers) -> bool {
     let values: &[W] = bytemuck::cast_slice(integers.bytes);
     let (count, pairs) = (integers.count(), scattered(values.len() - 1, PAIRS));
     let bits = 8.0 * integers.estimated_bytes as f64 / count as f64;
     // Holes repeat their neighbour, but cost nothing.
-    let holes: usize =
-        integers.planes.iter().flat_map(|plane| &plane.holes.runs).map(|run| run.len()).sum();
+    let holes: usize = integers.planes.iter().map(|plane| plane.holes.count()).sum();
     let equal = pairs.filter(|&at| values[at] == values[at + 1]).count();
     let has_runs = equal.saturating_sub(PAIRS * holes / values.len()) * RUNS_ONE_IN > PAIRS;
     let is_signal = integers.row_width() == 1 || count / integers.row_width() < FEWEST_ROWS;

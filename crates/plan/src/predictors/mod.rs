@@ -28,28 +28,23 @@ impl Scratch {
         effort: Option<&Predictors>,
         out: &mut Vec<u8>,
     ) -> Result<(Coder, f64)> {
-        match effort {
-            None => Ok((Coder::Packed, packed::encode::<W>(integers, &mut self.residuals, out))),
-            Some(effort)
-                if integers.is_small
-                    || effort.huffman_for_noise && huffman::is_noise::<W>(integers) =>
-            {
-                self.huffman.encode::<W>(integers, effort, out)
-            }
-            Some(effort) => {
-                let start = out.len();
-                let rans = (Coder::Rans, rans::encode::<W>(&mut self.rans, integers, effort, out)?);
-                if !huffman::is_noise::<W>(integers) {
-                    return Ok(rans);
-                }
-                // An effort that does not take Huffman codes for noise unseen weighs both.
-                let (end, huffman) = (out.len(), self.huffman.encode::<W>(integers, effort, out)?);
-                let saved_bits =
-                    (rans.1 - huffman.1) * integers.count() as f64 * integers.bits_per_cycle;
-                let wins = 8.0 * ((out.len() - end) as f64 - (end - start) as f64) < saved_bits;
-                out.drain(if wins { start..end } else { end..out.len() });
-                Ok(if wins { huffman } else { rans })
-            }
+        let Some(effort) = effort else {
+            return Ok((Coder::Packed, packed::encode::<W>(integers, &mut self.residuals, out)));
+        };
+        let may_do_without = integers.is_small || huffman::needs_no_contexts::<W>(integers);
+        if integers.is_small || may_do_without && effort.huffman_for_noise {
+            return self.huffman.encode::<W>(integers, effort, out);
         }
+        let start = out.len();
+        let rans = (Coder::Rans, rans::encode::<W>(&mut self.rans, integers, effort, out)?);
+        if !may_do_without {
+            return Ok(rans);
+        }
+        // An effort that does not take Huffman codes for noise unseen weighs both.
+        let (end, huffman) = (out.len(), self.huffman.encode::<W>(integers, effort, out)?);
+        let saved_bits = (rans.1 - huffman.1) * integers.count() as f64 * integers.bits_per_cycle;
+        let wins = 8.0 * ((out.len() - end) as f64 - (end - start) as f64) < saved_bits;
+        out.drain(if wins { start..end } else { end..out.len() });
+        Ok(if wins { huffman } else { rans })
     }
 }

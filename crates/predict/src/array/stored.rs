@@ -100,12 +100,12 @@ struct Reader<'a>(&'a [u8]);
 
 impl Reader<'_> {
     fn take<T: TryFrom<i64>>(&mut self) -> Option<T> {
-        let mut folded = 0;
+        let mut folded = 0u64;
         for shift in (0..u64::BITS).step_by(7) {
             let byte = *self.0.split_off_first()?;
             folded |= u64::from(byte & !MORE) << shift;
             if byte & MORE == 0 {
-                return T::try_from((folded >> 1) as i64 ^ -(folded as i64 & 1)).ok();
+                return T::try_from(folded.unfold() as i64).ok();
             }
         }
         None

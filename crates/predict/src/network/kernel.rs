@@ -2,7 +2,7 @@
 
 use super::*;
 use floatpress_simd::lanes::{Cursor, LANES, Window};
-use floatpress_simd::{Simd, Vector, dispatch};
+use floatpress_simd::{Simd, Vector, Word, dispatch};
 use std::array::from_fn;
 
 /// The 32-bit lanes of a vector, and the vectors of a step.
@@ -43,14 +43,14 @@ impl Step {
     pub fn residual(&self, lane: usize, value: u32) -> u32 {
         let flip = self.flips[lane];
         let miss = (value.wrapping_sub(self.predictions[lane]) ^ flip).wrapping_sub(flip);
-        miss << 1 ^ ((miss as i32) >> 31) as u32
+        miss.fold()
     }
 
     /// Replaces folded residuals by their values.
     #[inline]
     pub fn restore(&self, values: &mut [u32; LANES]) {
         for ((value, flip), prediction) in values.iter_mut().zip(self.flips).zip(self.predictions) {
-            let miss = *value >> 1 ^ (*value & 1).wrapping_neg();
+            let miss = value.unfold();
             *value = prediction.wrapping_add((miss ^ flip).wrapping_sub(flip));
         }
     }

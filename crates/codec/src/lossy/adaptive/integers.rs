@@ -7,7 +7,7 @@
 use super::stream::{Coder, Reader, Writer};
 use super::table::{SYMBOLS, Table};
 use crate::{MOST_CHANNELS, Result};
-use floatpress_simd::{Buffer, Simd, Vector, dispatch, transpose};
+use floatpress_simd::{Buffer, Simd, Vector, Word, dispatch, transpose};
 
 /// The values that one symbol can declare zero, which are also those in a vector of sizes.
 const CELL: usize = 16;
@@ -417,7 +417,7 @@ fn code_value<S: Simd, C: Coder>(
         (first + coder.raw(bits.into(), folded.wrapping_sub(first)), size)
     };
     if !C::WRITES {
-        *value = (folded >> 1) as i32 ^ -((folded & 1) as i32);
+        *value = folded.unfold() as i32;
     }
     size
 }
