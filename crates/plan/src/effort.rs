@@ -75,6 +75,8 @@ pub(crate) struct Forms {
     pub shortest_run: usize,
     /// Whether forms are tried that seldom gain, and those left as they are that seldom lose.
     pub doubts: bool,
+    /// The effort that shows whether an image is worth a trial in strips. It may derive from this one.
+    pub strip_scout: Option<fn() -> &'static Effort>,
 }
 
 /// How the values of a plane become integers.
@@ -260,6 +262,7 @@ impl Effort {
             least_saving_of_groups: 0.1,
             shortest_run: 1024,
             doubts: false,
+            strip_scout: None,
         }),
         adaptive: Some(Adaptive {
             filters: BlockFilters {
@@ -367,6 +370,7 @@ impl Effort {
             least_saving_of_groups: 0.01,
             shortest_run: 0,
             doubts: true,
+            strip_scout: Some(|| &Self::STRIP_SCOUT),
         }),
         adaptive: Some(Adaptive {
             filters: BlockFilters {
@@ -377,7 +381,7 @@ impl Effort {
             },
             fixed_point: true,
             network: Some(Networks {
-                units: 16,
+                units: 12,
                 lessons: SampleSize { one_in: 1, least: 1_000_000, most: 3_000_000 },
                 least_saving: 0.025,
             }),
@@ -444,5 +448,16 @@ impl Effort {
             }),
             rms: lossy::RmsSearch { slack: 0.001, turns: 10 },
         },
+    };
+
+    /// Codes as [`Self::MAX`] does, but takes the first predictor that a sample favours.
+    const STRIP_SCOUT: Self = Self {
+        predictors: Some(Predictors {
+            thorough: false,
+            trials: 1,
+            ..Self::MAX.predictors.unwrap()
+        }),
+        adaptive: None,
+        ..Self::MAX
     };
 }

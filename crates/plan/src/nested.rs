@@ -2,7 +2,7 @@
 
 use crate::filters::Filters;
 use crate::settings::{Family, Settings};
-use floatpress_codec::{Chunk, Encode, Result, Role};
+use floatpress_codec::{Chunk, Encode, MAX_NESTING, Result, Role};
 
 /// Which pipelines an inner array is worth.
 #[derive(Clone, Copy)]
@@ -33,6 +33,9 @@ pub(crate) trait Plan {
     ) -> Result<()>;
 
     fn filters(&mut self) -> &mut Filters;
+
+    /// The payloads that the next inner one will lie inside.
+    fn depth(&mut self) -> &mut usize;
 }
 
 /// The planner with its settings, which is what the codec asks for inner payloads.
@@ -42,6 +45,18 @@ pub(crate) struct Inner<'a> {
 }
 
 impl Inner<'_> {
+    /// Runs `write`, which puts a payload of its own between its outer one and the inner arrays,
+    /// unless those would then lie too deep.
+    pub fn nesting_twice(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        if *self.planner.depth() + 1 >= MAX_NESTING {
+            return Ok(());
+        }
+        *self.planner.depth() += 1;
+        let result = write(self);
+        *self.planner.depth() -= 1;
+        result
+    }
+
     /// What gives values this search, and side arrays their usual one.
     pub fn searching(&mut self, search: Search) -> impl Encode {
         move |chunk: Chunk, role: Role, out: &mut Vec<u8>| match role {

@@ -3,7 +3,7 @@
 use crate::contest::{Candidate, Contest, STORE_CYCLES};
 use crate::filters::{Filters, LZ4_CYCLES, patterns};
 use crate::forms::views::View;
-use crate::forms::{groups, narrowed};
+use crate::forms::{groups, narrowed, strips};
 use crate::lossy::{self, LossReport, Request};
 use crate::nested::{Inner, Plan, Search};
 use crate::settings::{Family, FilterSettings, Settings};
@@ -214,7 +214,8 @@ impl Planner {
     fn arranged(&mut self, contest: &mut Contest) -> Result<()> {
         self.array(contest)?;
         self.with_buffer(contest, narrowed::enter_integers)?;
-        self.with_buffer(contest, groups::enter)
+        self.with_buffer(contest, groups::enter)?;
+        self.with_buffer(contest, strips::enter)
     }
 
     /// The free choice for an array of numbers as a whole.
@@ -393,5 +394,9 @@ impl Plan for Planner {
 
     fn filters(&mut self) -> &mut Filters {
         &mut self.filters
+    }
+
+    fn depth(&mut self) -> &mut usize {
+        &mut self.depth
     }
 }

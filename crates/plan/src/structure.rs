@@ -46,15 +46,16 @@ pub(crate) fn encode(inner: &mut Inner, chunk: Chunk, out: &mut Vec<u8>) -> Resu
     let start = out.len();
     let parts = cut(chunk.data, &sections, inner.settings);
     let mut orders = parts.iter().map(|part| part.big_endian);
-    let write =
-        &mut |part: Chunk, role: Role, out: &mut Vec<u8>| match orders.next() {
+    inner.nesting_twice(|inner| {
+        let write = &mut |part: Chunk, role: Role, out: &mut Vec<u8>| match orders.next() {
             Some(true) => {
                 view::Recipe { swapped: true, ..view::Recipe::shaped(part.spec.shape.into()) }
                     .write(&mut view::Scratch::default(), part, inner, out)
             }
             _ => inner.encode(part, role, out),
         };
-    parts::write(parts.iter().map(|part| part.of(chunk.data)), write, out)?;
+        parts::write(parts.iter().map(|part| part.of(chunk.data)), write, out)
+    })?;
     // Cuts lose the matches between sections, which no sample shows, so the whole is tried too.
     if sections.len() > 1 {
         let backend = match inner.settings.backend() {

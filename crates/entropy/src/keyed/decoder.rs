@@ -1,11 +1,11 @@
 //! Decodes up to 32 values at a time.
 
-use super::table::{MOST_SHIFT, PRECISION, SYMBOLS, Table, read_roots};
+use super::table::{MOST_SHIFT, PRECISION, Table, read_roots};
 use super::*;
 use crate::bits::{Reader, padded};
 use crate::{ENDS_EARLY, Error, ErrorKind};
+use floatpress_simd::dispatch;
 use floatpress_simd::lanes::LANES;
-use floatpress_simd::{Simd, Vector, dispatch};
 
 /// The values of one stream, in order.
 pub struct Decoder<'a> {
@@ -62,17 +62,11 @@ impl<'a> Decoder<'a> {
     /// Decodes a value for each lane whose bit in `live` is set, from lane 0 up. Damage gives any
     /// values, and shows in [`Self::finish`].
     pub fn decode(&mut self, live: u32, keys: &[u32; LANES], values: &mut [u32; LANES]) {
-        dispatch!(|simd| self.decode_with(simd, live, keys, values));
+        dispatch!(|_simd| self.decode_lanes(live, keys, values));
     }
 
     #[inline(always)]
-    fn decode_with<S: Simd>(
-        &mut self,
-        simd: S,
-        mut live: u32,
-        keys: &[u32; LANES],
-        values: &mut [u32; LANES],
-    ) {
+    fn decode_lanes(&mut self, mut live: u32, keys: &[u32; LANES], values: &mut [u32; LANES]) {
         // With room for all that a call may read, the loop needs no checks.
         const WORD_BYTES: usize = 4 * LANES;
         const RAW_BYTES: usize = 256;
@@ -82,26 +76,33 @@ impl<'a> Decoder<'a> {
         let (words, mut word) = (words.as_chunks::<4>().0, 0);
         let (mut states, mut bit) = (self.states, self.raw_bits_read % 8);
         let (tables, table_of) = (&self.tables[..], &*self.table_of);
+        // Decodes a lane, and gives the next state. A closure would not be compiled for the tier.
+        macro_rules! take {
+            ($state:expr, $lane:expr) => {{
+                let table = &tables[usize::from(table_of[keys[$lane] as usize % KEYS])];
+                let (symbol, place) = table.find(($state % (1 << PRECISION)) as u32);
+                let state = u64::from(symbol.slots) * ($state >> PRECISION) + u64::from(place);
+                let refilled = state << 32 | u64::from(u32::from_le_bytes(words[word % LANES]));
+                word += usize::from(state < LEAST_STATE);
+                let bits: u64 = bytemuck::pod_read_unaligned(&raw[bit / 8 % RAW_BYTES..][..8]);
+                values[$lane] =
+                    symbol.start.wrapping_add((bits >> (bit % 8)) as u32 & symbol.raw_mask);
+                bit += symbol.raw_bits as usize;
+                std::hint::select_unpredictable(state < LEAST_STATE, refilled, state)
+            }};
+        }
+        if live == u32::MAX {
+            for first in (0..LANES).step_by(STATES) {
+                for (turn, state) in states.iter_mut().enumerate() {
+                    *state = take!(*state, first + turn);
+                }
+            }
+            live = 0;
+        }
         while live != 0 {
             let lane = live.trailing_zeros() as usize;
             live &= live - 1;
-            let table = &tables[usize::from(table_of[keys[lane] as usize % KEYS])];
-            let slot = states[0] % (1 << PRECISION);
-            let slots = simd.splat(slot as u16);
-            let low = slots.gt::<i16>(simd.load(&table.last_slots)).top_bits::<u8>();
-            let high =
-                slots.gt::<i16>(simd.load(&table.last_slots[SYMBOLS / 2..])).top_bits::<u8>();
-            let passed = (u64::from(high) << 32 | u64::from(low)).count_ones() as usize / 2;
-            let symbol = &table.symbols[passed % SYMBOLS];
-            let state = u64::from(symbol.slots) * (states[0] >> PRECISION)
-                + (slot - u64::from(symbol.first_slot));
-            let refilled = state << 32 | u64::from(u32::from_le_bytes(words[word % LANES]));
-            word += usize::from(state < LEAST_STATE);
-            let state = std::hint::select_unpredictable(state < LEAST_STATE, refilled, state);
-            states = [states[1], states[2], states[3], state];
-            let bits: u64 = bytemuck::pod_read_unaligned(&raw[bit / 8 % RAW_BYTES..][..8]);
-            values[lane] = symbol.start.wrapping_add((bits >> (bit % 8)) as u32 & symbol.raw_mask);
-            bit += symbol.raw_bits as usize;
+            states = [states[1], states[2], states[3], take!(states[0], lane)];
         }
         self.states = states;
         // Once past the end, the counts need only stay there.

@@ -3,10 +3,14 @@
 use crate::Error;
 use crate::bits::{Reader, Writer};
 
-/// The symbols of a table, whose ends fill two vectors.
+/// The symbols of a table.
 pub(super) const SYMBOLS: usize = 32;
 /// The bits of a slot.
 pub(super) const PRECISION: u32 = 15;
+/// The slots are listed in so many buckets. Few of those hold the end of a symbol, and a table
+/// stays small.
+const BUCKETS: usize = 512;
+const BUCKET_SLOTS: usize = (1 << PRECISION) / BUCKETS;
 /// A value is shifted right by at most so many bits before its symbol is found.
 pub(super) const MOST_SHIFT: u32 = 28;
 pub(super) const MOST_ROOT: u32 = (1 << 16) - 1;
@@ -82,9 +86,9 @@ pub(super) struct Symbol {
 
 #[repr(C, align(64))]
 pub(super) struct Table {
-    /// The last slot of each symbol, so that a slot's symbol is the number of those below it.
-    pub last_slots: [i16; SYMBOLS],
     pub symbols: [Symbol; SYMBOLS],
+    /// The symbol of each bucket's first slot.
+    firsts: [u8; BUCKETS],
 }
 
 impl Table {
@@ -94,13 +98,15 @@ impl Table {
         }
         let total: u64 = roots.iter().map(|&root| u64::from(root).pow(2)).sum();
         let spare = (1 << PRECISION) - roots.iter().filter(|&&root| root > 0).count() as u64;
-        let mut table = Self { last_slots: [0; SYMBOLS], symbols: [Symbol::default(); SYMBOLS] };
+        let mut table = Self { symbols: [Symbol::default(); SYMBOLS], firsts: [0; BUCKETS] };
         let (mut used, mut running, mut first_slot) = (0, 0, 0);
         for (symbol, root) in roots.into_iter().enumerate() {
             (used, running) = (used + u64::from(root > 0), running + u64::from(root).pow(2));
             let end = (used + running * spare / total) as u16;
             let raw_bits = (WIDTHS[symbol] + shift).min(32);
-            table.last_slots[symbol] = end.wrapping_sub(1) as i16;
+            let [first, last] =
+                [first_slot, end].map(|slot| usize::from(slot).div_ceil(BUCKET_SLOTS));
+            table.firsts[first..last].fill(symbol as u8);
             table.symbols[symbol] = Symbol {
                 first_slot,
                 slots: end - first_slot,
@@ -111,5 +117,19 @@ impl Table {
             first_slot = end;
         }
         table
+    }
+
+    /// The symbol that has this slot, and the slot's place among its own.
+    #[inline(always)]
+    pub fn find(&self, slot: u32) -> (&Symbol, u32) {
+        let mut number = usize::from(self.firsts[slot as usize / BUCKET_SLOTS]);
+        loop {
+            let symbol = &self.symbols[number % SYMBOLS];
+            let place = slot - u32::from(symbol.first_slot);
+            if place < u32::from(symbol.slots) {
+                return (symbol, place);
+            }
+            number += 1;
+        }
     }
 }

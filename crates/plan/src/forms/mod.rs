@@ -5,4 +5,5 @@ mod grains;
 pub(crate) mod groups;
 pub(crate) mod narrowed;
 mod periods;
+pub(crate) mod strips;
 pub(crate) mod views;

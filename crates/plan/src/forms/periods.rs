@@ -35,6 +35,13 @@ const FEWEST_FOR_A_PERIOD: usize = 2049;
 const FEWEST_PERIODS: usize = 8;
 const CLEAR_DIP: u64 = 5;
 
+/// From so many values on, a record of up to this width is sought first. At so many places, it must
+/// save so many bits of each value.
+const FEWEST_FOR_A_WIDTH: usize = 128;
+const WIDEST_CLEAR_RECORD: usize = 8;
+const WIDTH_SAMPLE: usize = 24;
+const CLEAR_GAIN: f32 = 1.5;
+
 /// The places of the first sample. Each later one has so many times more, and so many times fewer lags.
 const FIRST_SAMPLE: usize = 32;
 const NARROWING: usize = 4;
@@ -61,8 +68,9 @@ pub(super) fn find_shape(numbers: Numbers, spec: ChunkSpec, effort: &Forms) -> O
     if axes > 1 + usize::from(channels > 1) {
         return None;
     } else if count / channels < effort.fewest_for_shapes {
-        let period = (channels == 1 && count >= FEWEST_FOR_A_PERIOD)
-            .then(|| find_clear_period(numbers))??;
+        let width = (channels == 1).then(|| find_clear_width(numbers))?;
+        let period = width
+            .or_else(|| (count >= FEWEST_FOR_A_PERIOD).then(|| find_clear_period(numbers))?)?;
         return Some(vec![count / period, period]);
     }
     let judge = |reach: usize| Judge { count, reach, patience: effort.patience };
@@ -168,6 +176,24 @@ fn misses_by_lag(numbers: Numbers, channels: usize, longest: usize, stretches: u
         );
     }
     misses
+}
+
+/// A width of records whose channels differ so much that a few places show it.
+fn find_clear_width(numbers: Numbers) -> Option<usize> {
+    let count = Some(numbers.count()).filter(|&count| count >= FEWEST_FOR_A_WIDTH)?;
+    let judge = Judge { count, reach: WIDEST_CLEAR_RECORD, patience: 1 };
+    let bits: [f32; WIDEST_CLEAR_RECORD] = std::array::from_fn(|lag| {
+        judge.measure(lag + 1, WIDTH_SAMPLE, &|at, lag| cost(numbers.step(at, lag))).0
+    });
+    let most_gain = bits[0] - bits.into_iter().fold(f32::MAX, f32::min);
+    let serves = |width: &usize| {
+        bits[0] - bits[width - 1] >= CLEAR_GAIN.max(SHARE_OF_A_MULTIPLE * most_gain)
+    };
+    let gain = |at, lag| cost(numbers.step(at, 1)) - cost(numbers.step(at, lag));
+    (2..=WIDEST_CLEAR_RECORD).find(serves).filter(|&width| {
+        let (mean, error) = judge.measure(width, NARROWING * WIDTH_SAMPLE, &gain);
+        mean > CLEAR_GAIN.max(LEAST_ERRORS * error)
+    })
 }
 
 /// A period so nearly exact that one stretch shows it, and no judge is needed.

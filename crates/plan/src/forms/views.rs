@@ -69,14 +69,20 @@ impl View {
             Chunk::array(data, element, len)
         });
         let mut next = 0;
-        let mut write = |part: Chunk, _: Role, out: &mut Vec<u8>| {
+        let mut write = |inner: &mut Inner, part: Chunk, out: &mut Vec<u8>| {
             next += 1;
             recipes[next - 1].write(scratch, part, &mut inner.searching(Search::Arranged), out)
         };
         let cycles = if self.recipe.rows > 1 { TRANSPOSE_CYCLES } else { 0.0 };
         let entry = contest.enter_form(cycles, |out| match recipes.len() {
-            1 => write(chunk, Role::Values, out),
-            _ => parts::write(flat, &mut write, out),
+            1 => write(inner, chunk, out),
+            _ => inner.nesting_twice(|inner| {
+                parts::write(
+                    flat,
+                    &mut |part: Chunk, _: Role, out: &mut Vec<u8>| write(inner, part, out),
+                    out,
+                )
+            }),
         });
         entry.map(drop)
     }

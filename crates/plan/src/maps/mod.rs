@@ -66,6 +66,9 @@ impl Chooser<'_> {
         match self.role {
             Role::Codes | Role::Magnitudes => vec![UNCHANGED],
             _ if self.kind() == Kind::Unsigned && are_float_bits(sample) => vec![Map::Ordered(0)],
+            _ if self.kind() == Kind::Unsigned && wrap_around_zero(sample) => {
+                Map::detect(Kind::Signed, sample)
+            }
             _ => Map::detect(self.kind(), sample),
         }
     }
@@ -139,6 +142,13 @@ impl Chooser<'_> {
 fn is_correctable<E: Word>(map: Map, sample: &[E]) -> bool {
     !matches!(map, Map::Linear { .. } | Map::Ordered(_))
         && map.misses(sample, 0) > map.misses(sample, i8::MAX as _) + sample.len() / MISSES_ONE_IN
+}
+
+/// Whether unsigned integers lie at both ends of their range and not between, as signed ones would.
+fn wrap_around_zero<E: Word>(sample: &[E]) -> bool {
+    let quarters =
+        sample.iter().fold(0, |seen, value| seen | 1 << (value.to_u64() >> (E::BITS - 2)));
+    quarters == 0b1001
 }
 
 /// Whether unsigned integers are the bits of floats, as bfloat16 often travels: they have both

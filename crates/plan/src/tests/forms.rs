@@ -1,8 +1,10 @@
 //! The same numbers cost about the same in any form.
 
 use super::support::*;
+use crate::nested::Plan;
 use ElementType::*;
 use fastrand::Rng;
+use floatpress_codec::{MAX_NESTING, Role, view};
 
 /// The payload's size and description, after a round trip.
 fn packed(chunk: Chunk) -> (usize, String) {
@@ -132,4 +134,61 @@ fn scattered_values_cost_their_entropy() {
     // One place in a hundred takes 8.08 bits to find, and ten to fill.
     let others = data.chunks(2).filter(|pair| pair != &[0, 0]).count();
     costs(Chunk::array(&data, U16, &[400, 500]), others * 1808 / 800, "sparse");
+}
+
+/// So many values of records whose three channels wander far apart.
+fn points(count: usize) -> Vec<u8> {
+    let channels = [10, 11, 12].map(|seed| walk(count, 50, seed));
+    elements(I32, count, |at| channels[at % 3][at / 3] + [0.0, 3e6, -7e5][at % 3])
+}
+
+#[test]
+fn the_channels_of_a_few_flat_values() {
+    let data = points(1000);
+    let fair = size(&data[..4 * 999], I32, &[333, 3]);
+    costs(Chunk::array(&data[..4 * 999], I32, &[999]), fair, "as 333x3");
+    costs(Chunk::array(&data, I32, &[1000]), fair + 16, "as 333x3");
+}
+
+#[test]
+fn signed_values_in_an_unsigned_type() {
+    let mut random = Rng::with_seed(6);
+    let data = elements(I16, 5000, |_| 900.0 * (random.f64() - random.f64()));
+    costs(Chunk::array(&data, U16, &[5000]), size(&data, I16, &[5000]), "huffman");
+}
+
+#[test]
+fn an_image_whose_halves_differ_is_cut_into_strips_at_max() {
+    let (height, width, mut random) = (200, 513, Rng::with_seed(7));
+    let (rows, columns) = (walk(height, 200, 8), walk(width, 200, 9));
+    // One half changes only along its rows, and the other only down its columns.
+    let data = elements(I16, height * width, |at| {
+        let (row, column) = (at / width, at % width);
+        4.0 * random.f64() + if column < width / 2 { rows[row] } else { columns[column] }
+    });
+    let shape = [height, width];
+    let chunk = Chunk::array(&data, I16, &shape);
+    let payload = round_trip(chunk, &settings(Family::Any, MAX));
+    let description = describe(&payload, chunk.spec).unwrap();
+    assert!(
+        description.contains("as 200x256") && description.contains("as 200x257"),
+        "{description}"
+    );
+}
+
+#[test]
+fn a_view_in_parts_keeps_within_the_limit_on_nesting() {
+    let data = points(1000);
+    let chunk = Chunk::array(&data, I32, &[1000]);
+    for depth in 0..MAX_NESTING {
+        let (mut planner, mut payload) = (Planner::default(), Vec::new());
+        let outer = &mut |_: Chunk, _: Role, _: &mut Vec<u8>| Ok(());
+        for _ in 0..depth {
+            let view = view::Recipe::shaped(vec![1000]);
+            view.write(&mut view::Scratch::default(), chunk, outer, &mut payload).unwrap();
+        }
+        *planner.depth() = depth;
+        planner.encode(chunk, &settings(Family::Any, DEFAULT), &mut payload).unwrap();
+        assert!(decoded(&payload, chunk.spec).unwrap() == data, "{depth}");
+    }
 }
