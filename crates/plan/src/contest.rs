@@ -89,10 +89,12 @@ impl<'a> Contest<'a> {
         }
         let growth =
             self.settings.effort.most_growth.filter(|_| self.settings.time_price.is_none());
-        let rival = (end - self.start) as f64;
-        let is_too_large =
-            end > self.start && growth.is_some_and(|growth| bytes as f64 > rival * (1.0 + growth));
-        if bytes > 0 && (score < self.score && !is_too_large || bytes < self.always_wins_under) {
+        let rival = end - self.start;
+        let outgrows = |own: usize, other: usize| {
+            other > 0 && growth.is_some_and(|growth| own as f64 > other as f64 * (1.0 + growth))
+        };
+        let wins = score < self.score && !outgrows(bytes, rival) || outgrows(rival, bytes);
+        if bytes > 0 && (wins || bytes < self.always_wins_under) {
             self.out.drain(self.start..end);
             (self.score, self.cycles) = (score, decode_cycles);
         } else {

@@ -62,6 +62,13 @@ fn is_decimal(chunk: Chunk) -> bool {
         && matches!(Map::detect(exact::Kind::Float, &sample())[..], [_, Map::Decimal(1..)])
 }
 
+/// Lets what is clearly smaller than the best so far win, unless the caller has priced time.
+fn favour_zstd(contest: &mut Contest) {
+    if contest.settings.time_price.is_none() {
+        contest.always_wins_under = contest.bytes() - contest.bytes() / ZSTD_WINS_BY_ONE_IN;
+    }
+}
+
 /// Chooses filters and writes with them, keeping its scratch space between chunks.
 #[derive(Default)]
 pub(crate) struct Filters {
@@ -106,15 +113,13 @@ impl Filters {
         Ok(size)
     }
 
-    /// Enters zstd so that it wins if it is clearly smaller, unless the caller has priced time.
+    /// Enters zstd, and favours it for that entry alone.
     fn enter_decisive(
         &mut self,
         contest: &mut Contest,
         enter: impl FnOnce(&mut Self, &mut Contest) -> Result<usize>,
     ) -> Result<()> {
-        if contest.settings.time_price.is_none() {
-            contest.always_wins_under = contest.bytes() - contest.bytes() / ZSTD_WINS_BY_ONE_IN;
-        }
+        favour_zstd(contest);
         let entered = enter(self, contest);
         contest.always_wins_under = 0;
         entered.map(drop)
@@ -125,8 +130,8 @@ impl Filters {
     pub fn enter_if_promising(&mut self, contest: &mut Contest, may_match: bool) -> Result<()> {
         let (chunk, settings, rival) = (contest.chunk, contest.settings, contest.bytes());
         let (backend, len) = (settings.backend(), chunk.data.len());
-        if backend != Backend::Lz4 && settings.time_price.is_none() {
-            contest.always_wins_under = rival - rival / ZSTD_WINS_BY_ONE_IN;
+        if backend != Backend::Lz4 {
+            favour_zstd(contest);
         }
         if !may_match {
             return Ok(());

@@ -48,9 +48,10 @@ const RUNS_ONE_IN: usize = 8;
 /// With fewer rows, contexts see no more than the scales of a Huffman code do.
 const FEWEST_ROWS: usize = 32;
 /// Each plane of rANS has tables of its own, which a grid of fewer values than this seldom repays,
-/// nor one of so many planes.
+/// nor one of so many planes. Under so many bits, what contexts save is too large a share to forgo.
 const FEWEST_FOR_TABLES: usize = 56 << 10;
 const COLOURS: usize = 3;
+const LEAST_COLOUR_BITS: f64 = 6.0;
 /// Any other grid is noise only if prediction saves under the first of these bits, or leaves over the second.
 const UNPREDICTABLE_BITS: f64 = 0.3;
 const WIDE_BITS: f64 = 20.0;
@@ -132,7 +133,8 @@ pub(super) fn needs_no_contexts<W: Word>(integers: &Integers) -> bool {
     let has_runs = equal.saturating_sub(PAIRS * holes / values.len()) * RUNS_ONE_IN > PAIRS;
     let is_signal = integers.row_width() == 1 || count / integers.row_width() < FEWEST_ROWS;
     let is_rough = integers.predicted_bits < UNPREDICTABLE_BITS || bits > WIDE_BITS;
-    let has_much_setup = count < FEWEST_FOR_TABLES || integers.planes.len() >= COLOURS;
+    let has_much_setup =
+        count < FEWEST_FOR_TABLES || integers.planes.len() >= COLOURS && bits > LEAST_COLOUR_BITS;
     integers.role == Role::Codes
         || !has_runs && (is_signal || is_rough || has_much_setup) && bits > LEAST_NOISE_BITS
 }
