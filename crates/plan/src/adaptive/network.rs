@@ -42,6 +42,9 @@ const SPREAD_SAMPLE: usize = 1024;
 const EXAMPLES: usize = 1 << 18;
 const FEWEST_EXAMPLES: usize = 1 << 15;
 
+/// A small plane is shown at most so many times, so that training takes time in step with its size.
+const MOST_PASSES: usize = 32;
+
 /// Decoding cycles for each value, and for each unit.
 const CYCLES: f64 = 22.0;
 const UNIT_CYCLES: f64 = 0.9;
@@ -75,9 +78,10 @@ pub(super) fn encode<W: Word>(
     if !networks.iter().enumerate().all(|(plane, network)| network.is_valid(grid.layout(), plane)) {
         return Ok(0.0);
     }
+    let lessons = effort.lessons.of(count).min(MOST_PASSES * count);
     let mut dealt = Dealt::new(grid.layout(), &values, planes);
     for (network, examples) in examples(&mut dealt, &networks).into_iter().enumerate() {
-        examples.train(&mut networks[network], effort.units, effort.lessons.of(count));
+        examples.train(&mut networks[network], effort.units, lessons);
     }
     dealt.write(&networks, out)?;
     Ok((CYCLES + UNIT_CYCLES * effort.units as f64) * places)
