@@ -57,7 +57,9 @@ pub(crate) fn enter(filters: &mut Filters, contest: &mut Contest) -> Result<()> 
     let is_quick = is_tiny || rival < len / ratio || is_likely && packed > SHARE_OF_NOISE;
     let mut is_promising = false;
     for kind in [Kind::NoFilter, Kind::DpcmDeinterleaved] {
-        if is_quick || len < SEEN_BY_ESTIMATES && scout(filters, chunk, kind, share)? {
+        // The census has looked for matches among other numbers as they are.
+        let is_scouted = len < SEEN_BY_ESTIMATES && (is_likely || kind != Kind::NoFilter);
+        if is_quick || is_scouted && scout(filters, chunk, kind, share)? {
             filters.enter_decisive(contest, |filters, contest| {
                 filters.enter(contest, &super::choose::fixed(chunk, kind, backend))
             })?;

@@ -60,9 +60,15 @@ const MOST_LOSS_OF_A_ROW: f32 = 0.5;
 /// A multiple of a period serves as well as the period, which wins with this share of its gain.
 const SHARE_OF_A_MULTIPLE: f32 = 0.85;
 
-/// A shape with more axes than `spec` has, if that is flat or a list of records. It may leave out
-/// some values at the end.
-pub(super) fn find_shape(numbers: Numbers, spec: ChunkSpec, effort: &Forms) -> Option<Vec<usize>> {
+/// A shape that probes found. It may leave out some values at the end.
+pub(super) struct Shape {
+    pub lengths: Vec<usize>,
+    /// Whether the chunk need not be tried as it is.
+    pub is_sure: bool,
+}
+
+/// A shape with more axes than `spec` has, if that is flat or a list of records.
+pub(super) fn find_shape(numbers: Numbers, spec: ChunkSpec, effort: &Forms) -> Option<Shape> {
     let (count, mut channels) = (numbers.count(), spec.channels());
     let axes = spec.shape.iter().filter(|&&len| len > 1).count();
     if axes > 1 + usize::from(channels > 1) {
@@ -71,7 +77,7 @@ pub(super) fn find_shape(numbers: Numbers, spec: ChunkSpec, effort: &Forms) -> O
         let width = (channels == 1).then(|| find_clear_width(numbers))?;
         let period = width
             .or_else(|| (count >= FEWEST_FOR_A_PERIOD).then(|| find_clear_period(numbers))?)?;
-        return Some(vec![count / period, period]);
+        return Some(Shape { lengths: vec![count / period, period], is_sure: width.is_some() });
     }
     let judge = |reach: usize| Judge { count, reach, patience: effort.patience };
     let mut row = None;
@@ -111,7 +117,7 @@ pub(super) fn find_shape(numbers: Numbers, spec: ChunkSpec, effort: &Forms) -> O
     let mut shape: Vec<usize> =
         [slice, row, Some(channels).filter(|&len| len > 1)].into_iter().flatten().collect();
     shape.insert(0, count / shape.iter().product::<usize>());
-    (shape.len() > axes).then_some(shape)
+    (shape.len() > axes).then_some(Shape { lengths: shape, is_sure: false })
 }
 
 /// Whether every multiple of `width` stands out among the lags, as those of a record do. In a long
@@ -126,8 +132,10 @@ fn is_comb(numbers: Numbers, width: usize, judge: &Judge) -> bool {
 
 /// The bits of a value under the best of three predictors that use the row `width` values back.
 fn cost_with_row(numbers: Numbers, at: usize, channels: usize, width: usize) -> f32 {
-    let (left, up) = (numbers.step(at, channels), numbers.step(at, width));
-    least([up, left.wrapping_sub(numbers.step(at - width, channels)), (left >> 1) + (up >> 1)])
+    let (own, above) = (numbers.get(at), numbers.get(at - width));
+    let (left, up) = (own.wrapping_sub(numbers.get(at - channels)), own.wrapping_sub(above));
+    let left_above = above.wrapping_sub(numbers.get(at - width - channels));
+    least([up, left.wrapping_sub(left_above), (left >> 1) + (up >> 1)])
 }
 
 /// The same for three that stay in its row.
@@ -149,20 +157,25 @@ fn unrelated(lag: usize) -> usize {
 fn misses_by_lag(numbers: Numbers, channels: usize, longest: usize, stretches: usize) -> Vec<u32> {
     let records = numbers.count() / channels;
     // The sign and about the logarithm of a slope of the first channel.
-    let mark = |record: usize| {
-        let slope = numbers.step(record * channels, SLOPE_REACH * channels);
+    let mark_of = |slope: i64| {
         (128 + slope.signum() * i64::from(u64::BITS - slope.unsigned_abs().leading_zeros())) as u8
     };
+    let mark = |record: usize| mark_of(numbers.step(record * channels, SLOPE_REACH * channels));
     let first = longest + SLOPE_REACH;
     let room = records.saturating_sub(first + STRETCH);
     let mut starts: Vec<usize> = scattered(room, 2 * stretches).map(|at| first + at).collect();
     starts.sort_by_cached_key(|&start| {
         (start..start + STRETCH).step_by(8).filter(|&at| mark(at) == mark(at + 1)).count()
     });
-    let (mut misses, mut marks) = (vec![0u32; longest + 1], Vec::new());
+    let (mut misses, mut marks) = (vec![0u32; longest + 1], vec![0; longest + STRETCH]);
     for &start in starts.iter().take(stretches) {
-        marks.clear();
-        marks.extend((start - longest..start + STRETCH).map(mark));
+        let value = |record: usize| numbers.get((start - first + record) * channels);
+        let mut before: [i64; SLOPE_REACH] = std::array::from_fn(value);
+        dispatch!(|_simd| for (record, mark) in (SLOPE_REACH..).zip(&mut marks) {
+            let own = value(record);
+            *mark = mark_of(own.wrapping_sub(before[0]));
+            before = [before[1], before[2], own];
+        });
         dispatch!(
             |simd| for (total, earlier) in misses.iter_mut().rev().zip(marks.windows(STRETCH)) {
                 let mut sum = simd.zero();

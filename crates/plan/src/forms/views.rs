@@ -1,6 +1,7 @@
 //! Enters a chunk in another shape, or with its axes in another order.
 
-use super::{axes, periods};
+use super::axes;
+use super::periods::{self, Shape};
 use crate::contest::Contest;
 use crate::nested::{Inner, Search};
 use crate::numbers::Numbers;
@@ -23,7 +24,9 @@ pub(crate) struct View {
 impl View {
     pub fn find(contest: &Contest) -> Option<Self> {
         let (chunk, effort) = (contest.chunk, contest.settings.effort.forms.as_ref()?);
-        let Some(shape) = periods::find_shape(Numbers::of(chunk), chunk.spec, effort) else {
+        let Some(Shape { lengths: shape, is_sure }) =
+            periods::find_shape(Numbers::of(chunk), chunk.spec, effort)
+        else {
             let order = axes::find_order(chunk, effort)?;
             return Some(Self {
                 recipe: order.recipe,
@@ -37,7 +40,7 @@ impl View {
         let order =
             order.filter(|order| order.recipe.rows > 1 && (order.is_sure || shape.len() == 2));
         let recipe = order.map_or_else(|| Recipe::shaped(shape.clone()), |order| order.recipe);
-        Some(Self { recipe, shape, is_sure: false })
+        Some(Self { recipe, shape, is_sure: is_sure && !effort.doubts })
     }
 
     pub fn enter(
