@@ -13,7 +13,7 @@ use crate::{
 use floatpress_codec::classic::Backend;
 use floatpress_codec::fields::Field;
 use floatpress_codec::{
-    Chunk, MAX_NESTING, Result, Role, bwt, describe, lzma, store, view, wavelet,
+    Chunk, MAX_NESTING, Result, Role, bwt, describe, ids, lzma, store, view, wavelet,
 };
 use floatpress_filter::Kind;
 use floatpress_simd::Buffer;
@@ -30,6 +30,11 @@ const LZMA: lzma::Recipe = lzma::Recipe { literal_context: 3, literal_place: 0, 
 const LZMA_GAIN: f64 = 1.8;
 /// It is also tried where zstd 3 packs so many times, as it is quick there and may gain far more.
 const LZMA_QUICK_RATIO: usize = 8;
+/// LZMA takes ten times as long as the BWT. Where that leads on so many bytes, as it does on text,
+/// LZMA must first come within this factor of it on a sample.
+const SHORTEST_SCOUTED_FOR_LZMA: usize = 1 << 20;
+const LZMA_MAY_TRAIL: f64 = 1.02;
+const LZMA_SAMPLE: usize = 64 << 10;
 /// Decoding cycles for each value of the published wavelet codec.
 const TRACES_CYCLES: f64 = 20.0;
 
@@ -320,10 +325,19 @@ impl Planner {
         let (data, zstd) =
             (contest.chunk.data, self.filters.enter_unfiltered(contest, Backend::Zstd(3))?);
         let is_near = zstd < data.len() && (zstd as f64) < LZMA_GAIN * contest.bytes() as f64;
-        if is_near || zstd < data.len() / LZMA_QUICK_RATIO {
-            contest.enter_at(LZMA_CYCLES, |out| LZMA.write(LZMA_PRESET, data, out))?;
+        if !is_near && zstd >= data.len() / LZMA_QUICK_RATIO {
+            return Ok(());
         }
-        Ok(())
+        if contest.pipeline() == Some(ids::BWT) && data.len() >= SHORTEST_SCOUTED_FOR_LZMA {
+            let sample = &data[data.len() / 2..][..LZMA_SAMPLE];
+            let (mut sorted, mut matched) = (Vec::new(), Vec::new());
+            self.bwt.write(sample, &mut sorted)?;
+            LZMA.write(LZMA_PRESET, sample, &mut matched)?;
+            if matched.len() as f64 > LZMA_MAY_TRAIL * sorted.len() as f64 {
+                return Ok(());
+            }
+        }
+        contest.enter_at(LZMA_CYCLES, |out| LZMA.write(LZMA_PRESET, data, out)).map(drop)
     }
 
     fn traces(&mut self, contest: &mut Contest) -> Result<()> {
