@@ -17,7 +17,7 @@ from pathlib import Path
 from promises import breaks
 from rustdoc import Crates, Json
 
-RELEASE = "b76def3"
+RELEASE = "b0222a3"
 
 # Stable Rust writes JSON only under RUSTC_BOOTSTRAP. Set for cargo itself, that variable would
 # make it build the dependencies again.
