@@ -63,7 +63,7 @@ typedef int floatpress_level;
 
 typedef struct floatpress_context floatpress_context;
 
-/* The library's version, such as "0.1.0". */
+/* The library's version, such as "0.1.1". */
 const char *floatpress_version(void);
 
 /* What a status means, in a few words. The text lasts for ever. */
