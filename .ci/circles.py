@@ -14,7 +14,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-CRATES = ("codec", "plan", "floatpress", "capi", "hdf5")
+CRATES = ("codec", "plan", "loss", "floatpress", "capi", "hdf5")
 FORMAT, PLANNER = "floatpress-codec", "floatpress-plan"
 
 Name = tuple[str, ...]

@@ -20,8 +20,8 @@ pub use decode::{Archive, ChunkInfo, Damage, Decoder};
 pub use encode::{Analysis, Encoder};
 pub use error::{Error, Result};
 pub use floatpress_container::{ElementType, Region, Section, size_bound};
+pub use floatpress_loss::{BlockBits, LossReport};
 pub use floatpress_plan::Candidate;
-pub use floatpress_plan::lossy::{BlockBits, LossReport};
 pub use loss::{Distortion, Loss};
 pub use options::{Codec, Level, Options};
 pub use {

@@ -4,7 +4,7 @@ mod record;
 
 use crate::{ElementType, Error, Result, Section};
 use floatpress_codec::lossy::LossyMap;
-use floatpress_plan::lossy::{Fill, Mode, is_complex};
+use floatpress_loss::{Fill, Mode, is_complex};
 use floatpress_texture::Format;
 use floatpress_texture::rdo::Metric;
 use std::fmt;

@@ -215,4 +215,14 @@ impl Options {
         let Self { time_price, zstd_level, filter, .. } = *self;
         Settings { effort, family, time_price, zstd_level, filter }
     }
+
+    /// The same under a loss.
+    pub(crate) fn loss_settings(&self) -> floatpress_loss::Settings {
+        let effort = match self.level {
+            Level::Fast => &floatpress_loss::Effort::FAST,
+            Level::Default => &floatpress_loss::Effort::DEFAULT,
+            Level::Max => &floatpress_loss::Effort::MAX,
+        };
+        floatpress_loss::Settings { effort, exact: self.settings() }
+    }
 }

@@ -1,6 +1,5 @@
 //! What each level tries, and what time is worth to it.
 
-use crate::lossy;
 use crate::sampling::SampleSize;
 
 /// All that differs between the levels. No other code asks which level it works for.
@@ -44,7 +43,6 @@ pub struct Effort {
     pub(crate) adaptive: Option<Adaptive>,
     pub(crate) repeats: Option<Repeats>,
     pub(crate) subbands: Option<Subbands>,
-    pub(crate) lossy: Lossy,
 }
 
 /// The count of matches that a small chunk must pass before repeats and LZ are tried on it.
@@ -173,30 +171,6 @@ pub(crate) struct Subbands {
     pub sample: SampleSize,
 }
 
-/// How the coding under a bound or an rms error is chosen.
-#[derive(Debug)]
-pub(crate) struct Lossy {
-    /// The effort for the whole steps, where that is not the level's own. It may derive from that.
-    pub steps: Option<fn() -> &'static Effort>,
-    /// Another for steps that are crowded. Contexts may then do better than any predictor, which
-    /// only a trial shows.
-    pub crowded_steps: Option<fn() -> &'static Effort>,
-    pub wavelets: Option<Wavelets>,
-    pub rms: lossy::RmsSearch,
-}
-
-/// When wavelets are tried. They decode slower than whole steps.
-#[derive(Debug)]
-pub(crate) struct Wavelets {
-    pub packets: lossy::PacketEffort,
-    /// A coding is not run if it would surely be so many times the size of the other.
-    pub hopeless: f64,
-    /// They must leave at most this share of the size of whole steps.
-    pub most_share: f64,
-    /// Where steps are too fine for packets, subbands are tried up to so many bits for each value.
-    pub most_bits_for_subbands: usize,
-}
-
 impl Effort {
     /// Bit packing or lz4.
     pub const FAST: Self = Self {
@@ -223,18 +197,12 @@ impl Effort {
         adaptive: None,
         repeats: None,
         subbands: None,
-        lossy: Lossy {
-            steps: Some(|| &Self::FAST_STEPS),
-            crowded_steps: None,
-            wavelets: None,
-            ..Self::DEFAULT.lossy
-        },
         ..Self::DEFAULT
     };
 
     /// What [`Self::FAST`] spends on whole steps under a loss. They often take less than a bit each,
     /// which packing cannot reach.
-    const FAST_STEPS: Self = Self {
+    pub const FAST_STEPS: Self = Self {
         lz4: true,
         longest_side_for_zstd: 0,
         maps: Maps { judging_sample: Some(SampleSize::exactly(256)), ..Self::FAST.maps },
@@ -315,38 +283,14 @@ impl Effort {
             worth_trying: 0.7,
             sample: SampleSize { one_in: 512, least: 48, most: 256 },
         }),
-        lossy: Lossy {
-            steps: Some(|| &Self::DEFAULT_STEPS),
-            crowded_steps: Some(|| &Self::CROWDED_STEPS),
-            wavelets: Some(Wavelets {
-                packets: lossy::PacketEffort {
-                    analysis: lossy::Analysis {
-                        trees: lossy::TreeSearch {
-                            sample: SampleSize { one_in: 64, least: 4096, most: 16_384 },
-                            share_for_all_wavelets: 0.125,
-                            longer_wavelet_share: 0.985,
-                            patience: 2,
-                        },
-                        passes: 1,
-                        refinements: &[16.0, 4.0, 1.0],
-                    },
-                    patience: 0,
-                    shortest_nested: 8 << 20,
-                },
-                hopeless: 1.0,
-                most_share: 0.95,
-                most_bits_for_subbands: 4,
-            }),
-            rms: lossy::RmsSearch { slack: 0.02, turns: 4 },
-        },
     };
 
     /// What [`Self::DEFAULT`] spends on whole steps. They take so few bytes that at the usual price,
     /// zstd would win with twice the size.
-    const DEFAULT_STEPS: Self = Self { time_price: 0.0005, subbands: None, ..Self::DEFAULT };
+    pub const DEFAULT_STEPS: Self = Self { time_price: 0.0005, subbands: None, ..Self::DEFAULT };
 
     /// The same for steps that are crowded.
-    const CROWDED_STEPS: Self = Self {
+    pub const CROWDED_STEPS: Self = Self {
         predictors: Some(Predictors {
             thorough: true,
             neighbours: 6,
@@ -422,32 +366,6 @@ impl Effort {
             worth_trying: 1.6,
             sample: SampleSize::exactly(2048),
         }),
-        lossy: Lossy {
-            steps: None,
-            crowded_steps: None,
-            wavelets: Some(Wavelets {
-                packets: lossy::PacketEffort {
-                    analysis: lossy::Analysis {
-                        trees: lossy::TreeSearch {
-                            sample: SampleSize::exactly(1 << 17),
-                            share_for_all_wavelets: f64::INFINITY,
-                            longer_wavelet_share: 1.0,
-                            patience: 4,
-                        },
-                        passes: 2,
-                        refinements: &[
-                            64.0, 32.0, 16.0, 8.0, 6.0, 4.0, 3.0, 2.0, 1.5, 1.0, 0.8, 0.6,
-                        ],
-                    },
-                    patience: 2,
-                    shortest_nested: u64::MAX,
-                },
-                hopeless: 2.0,
-                most_share: 1.0,
-                most_bits_for_subbands: 64,
-            }),
-            rms: lossy::RmsSearch { slack: 0.001, turns: 10 },
-        },
     };
 
     /// Codes as [`Self::MAX`] does, but takes the first predictor that a sample favours.

@@ -20,7 +20,7 @@ pub(crate) fn encode(
     fields: &[Field],
     out: &mut Vec<u8>,
 ) -> Result<()> {
-    let (settings, start) = (inner.settings, out.len());
+    let (settings, start) = (&inner.settings(), out.len());
     let records = chunk.data.len() / chunk.spec.shape.last().copied().unwrap_or(1);
     if records >= FEWEST_RECORDS && settings.family != Family::Store {
         writer.write(fields, chunk, inner, out)?;

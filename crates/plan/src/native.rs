@@ -45,7 +45,7 @@ impl Scratch {
         role: Role,
         out: &mut Vec<u8>,
     ) -> Result<f64> {
-        let (ChunkSpec { element, shape }, settings) = (chunk.spec, inner.settings);
+        let (ChunkSpec { element, shape }, settings) = (chunk.spec, &inner.settings());
         let (total, effort) = (chunk.spec.count(), settings.effort.predictors.as_ref());
         let is_small =
             effort.is_some_and(|effort| total / chunk.spec.channels() <= effort.most_for_huffman);

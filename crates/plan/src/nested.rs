@@ -39,15 +39,28 @@ pub(crate) trait Plan {
 }
 
 /// The planner with its settings, which is what the codec asks for inner payloads.
-pub(crate) struct Inner<'a> {
-    pub planner: &'a mut dyn Plan,
-    pub settings: &'a Settings,
+pub struct Inner<'a> {
+    pub(crate) planner: &'a mut dyn Plan,
+    pub(crate) settings: Settings,
 }
 
 impl Inner<'_> {
+    /// What the arrays are planned under.
+    pub fn settings(&self) -> Settings {
+        self.settings
+    }
+
+    /// The same planner under other settings.
+    pub fn with(&mut self, settings: Settings) -> Inner<'_> {
+        Inner { planner: self.planner, settings }
+    }
+
     /// Runs `write`, which puts a payload of its own between its outer one and the inner arrays,
     /// unless those would then lie too deep.
-    pub fn nesting_twice(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+    pub(crate) fn nesting_twice(
+        &mut self,
+        write: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
         if *self.planner.depth() + 1 >= MAX_NESTING {
             return Ok(());
         }
@@ -58,9 +71,9 @@ impl Inner<'_> {
     }
 
     /// What gives values this search, and side arrays their usual one.
-    pub fn searching(&mut self, search: Search) -> impl Encode {
+    pub(crate) fn searching(&mut self, search: Search) -> impl Encode {
         move |chunk: Chunk, role: Role, out: &mut Vec<u8>| match role {
-            Role::Values => self.planner.search(search, chunk, self.settings, out),
+            Role::Values => self.planner.search(search, chunk, &self.settings, out),
             _ => self.encode(chunk, role, out),
         }
     }
@@ -71,6 +84,6 @@ impl Encode for Inner<'_> {
         // Only the native pipelines gain from knowing magnitudes.
         let is_native = matches!(self.settings.family, Family::Any | Family::Native);
         let role = if role == Role::Magnitudes && !is_native { Role::Values } else { role };
-        self.planner.search(Search::For(role), chunk, self.settings, out)
+        self.planner.search(Search::For(role), chunk, &self.settings, out)
     }
 }

@@ -4,7 +4,6 @@ use crate::contest::{Candidate, Contest, STORE_CYCLES};
 use crate::filters::{Filters, LZ4_CYCLES, patterns};
 use crate::forms::views::View;
 use crate::forms::{groups, narrowed, strips};
-use crate::lossy::{self, LossReport, Request};
 use crate::nested::{Inner, Plan, Search};
 use crate::settings::{Family, FilterSettings, Settings};
 use crate::{
@@ -50,7 +49,6 @@ pub struct Planner {
     bwt: bwt::Writer,
     filters: Filters,
     fields: Spare<floatpress_codec::fields::Writer>,
-    lossy: Spare<lossy::Scratch>,
     native: Spare<native::Scratch>,
     repeats: Spare<repeats::Scratch>,
     texture: Spare<Vec<u8>>,
@@ -84,28 +82,12 @@ impl Planner {
         )
     }
 
-    /// Appends the chunk's payload, which is the lossless one unless losing makes it smaller.
-    pub fn encode_lossy(
-        &mut self,
-        chunk: Chunk,
-        request: Request,
-        settings: &Settings,
-        out: &mut Vec<u8>,
-    ) -> Result<LossReport> {
-        // Numbers lie inside a lossy payload; a texture's changed blocks are a chunk like any other.
-        let nesting = usize::from(!request.changes_blocks(chunk));
-        self.depth += nesting;
-        let trial = self.lend(
-            |planner| &mut planner.lossy,
-            settings,
-            |scratch, inner| lossy::attempt(inner, scratch, chunk, request),
-        );
-        self.depth -= nesting;
-        let (trial, start) = (trial?, out.len());
-        if !trial.as_ref().is_some_and(|trial| trial.is_unrivalled) {
-            self.encode(chunk, settings, out)?;
-        }
-        Ok(lossy::keep_smaller(trial, chunk, request, out, start))
+    /// Lets `write` make a payload of its own, and codes the arrays inside it.
+    pub fn inside<R>(&mut self, settings: Settings, write: impl FnOnce(&mut Inner) -> R) -> R {
+        self.depth += 1;
+        let result = write(&mut Inner { planner: self, settings });
+        self.depth -= 1;
+        result
     }
 
     /// Encodes the chunk with every pipeline that suits it, and marks the planner's choice.
@@ -146,7 +128,7 @@ impl Planner {
         part: impl FnOnce(&mut T, &mut Inner) -> R,
     ) -> R {
         let mut scratch = spare(self).pop().unwrap_or_default();
-        let result = part(&mut scratch, &mut Inner { planner: self, settings });
+        let result = part(&mut scratch, &mut Inner { planner: self, settings: *settings });
         spare(self).push(scratch);
         result
     }
@@ -230,7 +212,7 @@ impl Planner {
             return Ok(());
         }
         self.native(contest, Role::Values)?;
-        sparse::enter(&mut Inner { planner: self, settings }, contest)?;
+        sparse::enter(&mut Inner { planner: self, settings: *settings }, contest)?;
         let may_match = census::may_match(contest);
         if may_match {
             self.repeats(contest)?;
@@ -312,7 +294,7 @@ impl Planner {
     ) -> Result<bool> {
         let (chunk, settings) = (contest.chunk, contest.settings);
         let cycles = if settings.backend() == Backend::Lz4 { LZ4_CYCLES } else { PARTS_CYCLES };
-        let inner = &mut Inner { planner: self, settings };
+        let inner = &mut Inner { planner: self, settings: *settings };
         Ok(contest.enter_at(cycles, |out| encode(inner, chunk, out))?.bytes > 0)
     }
 

@@ -2,17 +2,22 @@
 
 /// The size of a sample: one value in so many, within bounds.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct SampleSize {
+pub struct SampleSize {
+    /// The values for each one that is taken.
     pub one_in: usize,
+    /// The smallest sample.
     pub least: usize,
+    /// The largest.
     pub most: usize,
 }
 
 impl SampleSize {
+    /// The same size whatever the count.
     pub const fn exactly(size: usize) -> Self {
         Self { one_in: 1, least: size, most: size }
     }
 
+    /// The size for `count` values.
     pub fn of(self, count: usize) -> usize {
         (count / self.one_in).clamp(self.least, self.most)
     }
@@ -20,7 +25,7 @@ impl SampleSize {
 
 /// At most `size` places from all over `count` values. They follow the golden ratio, so that no
 /// period of the data hides from them.
-pub(crate) fn scattered(count: usize, size: usize) -> impl Iterator<Item = usize> {
+pub fn scattered(count: usize, size: usize) -> impl Iterator<Item = usize> {
     let place =
         move |i: usize| (u64::from((i as u32).wrapping_mul(0x9E37_79B9)) * count as u64) >> 32;
     (0..count.min(size)).map(move |i| if count <= size { i } else { place(i) as usize })

@@ -44,7 +44,7 @@ pub(crate) fn encode(inner: &mut Inner, chunk: Chunk, out: &mut Vec<u8>) -> Resu
         return Ok(());
     }
     let start = out.len();
-    let parts = cut(chunk.data, &sections, inner.settings);
+    let parts = cut(chunk.data, &sections, &inner.settings);
     let mut orders = parts.iter().map(|part| part.big_endian);
     inner.nesting_twice(|inner| {
         let write = &mut |part: Chunk, role: Role, out: &mut Vec<u8>| match orders.next() {

@@ -4,9 +4,9 @@ use super::source::ReadSeek;
 use crate::{Codec, ElementType, Error, Loss, Options, Raw, Result, Section};
 use floatpress_container::{Interleave, MAX_CHUNK_BYTES, MAX_MEMBERS, MAX_SECTIONS};
 use floatpress_formats::{self as formats, Field, Layout};
+use floatpress_loss::{BoundingBox, Fill, thick_tiles};
 use floatpress_plan::Effort;
 use floatpress_plan::inline::Inlining;
-use floatpress_plan::lossy::{BoundingBox, Fill, thick_tiles};
 use floatpress_plan::tiling::{self, slabs, tiles};
 use std::io::SeekFrom;
 
@@ -181,7 +181,7 @@ impl<'a> Parts<'a> {
         section.chunk_shape = match &self.options.chunk_shape {
             Some(tile) if tile.len() <= section.shape.len() => tiles(&section, tile),
             _ if !is_exact && self.wants_thick_chunks(&section) => {
-                thick_tiles(&section, slabs, self.options.settings())
+                thick_tiles(&section, slabs, self.options.loss_settings())
             }
             _ => tiling::with_channels(&section, slabs, &self.options.settings()),
         };

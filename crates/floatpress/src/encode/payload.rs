@@ -5,13 +5,14 @@ use crate::{Candidate, Loss, LossReport, Options, Region, Result, Section, boxes
 use floatpress_codec::Chunk;
 use floatpress_codec::fields::Field;
 use floatpress_codec::source::{self, elements};
+use floatpress_loss::Request;
 use floatpress_plan::Planner;
-use floatpress_plan::lossy::Request;
 
 /// One thread's scratch space for encoding.
 #[derive(Default)]
 pub(crate) struct PayloadEncoder {
     planner: Planner,
+    lossy: floatpress_loss::Coder,
     converted: Vec<u8>,
 }
 
@@ -40,7 +41,13 @@ impl PayloadEncoder {
                 region,
                 bounding_box,
             };
-            report = Some(self.planner.encode_lossy(chunk, request, settings, out)?);
+            report = Some(self.lossy.encode(
+                &mut self.planner,
+                chunk,
+                request,
+                &options.loss_settings(),
+                out,
+            )?);
         } else if part.fields.is_empty() {
             self.planner.encode(chunk, settings, out)?;
         } else {

@@ -3,7 +3,7 @@
 use super::{DISTORTIONS, Distortion, Loss};
 use crate::{Error, Result};
 use floatpress_codec::lossy::LossyMap;
-use floatpress_plan::lossy::Mode;
+use floatpress_loss::Mode;
 
 const ABSOLUTE: u8 = 0;
 const RELATIVE: u8 = 1;

@@ -33,7 +33,7 @@ impl Scratch {
         coded: &mut Coded,
         out: &mut Vec<u8>,
     ) -> Result<()> {
-        let settings = inner.settings;
+        let settings = &inner.settings();
         let Some(effort) = &settings.effort.adaptive else { return Ok(()) };
         if W::BITS > u32::BITS
             || integers.role != Role::Values

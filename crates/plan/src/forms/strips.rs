@@ -39,7 +39,7 @@ pub(crate) fn enter(scratch: &mut Buffer, inner: &mut Inner, contest: &mut Conte
     let (quick, mut whole, mut cut) =
         (Settings { effort: scout(), ..*settings }, Vec::new(), Vec::new());
     inner.planner.search(Search::Native, chunk, &quick, &mut whole)?;
-    let scouting = &mut Inner { planner: inner.planner, settings: &quick };
+    let scouting = &mut Inner { planner: inner.planner, settings: quick };
     write(&recipe, scratch, chunk, Search::Native, scouting, &mut cut)?;
     if cut.len() < whole.len() - whole.len() / SAVES_ONE_IN {
         contest.enter_form(CYCLES, |out| {

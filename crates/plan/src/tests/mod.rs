@@ -4,7 +4,6 @@ mod adaptive;
 mod filters;
 mod forms;
 mod ibm;
-mod lossy;
 mod native;
 mod rivals;
 mod structure;

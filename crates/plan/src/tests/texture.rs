@@ -19,7 +19,7 @@ fn encoded(format: Format, shape: &[usize], level: &'static Effort) -> (Vec<u8>,
     let chunk = Chunk { type_name, ..Chunk::array(&data, ElementType::U8, shape) };
     let (surface, settings) = (texture::surface(chunk).unwrap(), &Settings::new(level));
     let payload = round_trip_with(chunk, |out| {
-        let inner = &mut Inner { planner: &mut Planner::default(), settings };
+        let inner = &mut Inner { planner: &mut Planner::default(), settings: *settings };
         texture::encode(&mut Vec::new(), inner, surface, &data, out).map(drop)
     });
     (data, payload)

@@ -22,7 +22,7 @@ fn as_subbands(chunk: Chunk) -> Vec<u8> {
     let axes = Axes { shape: chunk.spec.shape.into(), lifted: 0..chunk.spec.shape.len() };
     round_trip_with(chunk, |out| {
         let inner =
-            &mut Inner { planner: &mut Planner::default(), settings: &Settings::new(DEFAULT) };
+            &mut Inner { planner: &mut Planner::default(), settings: Settings::new(DEFAULT) };
         let (scratch, rival) = (&mut Scratch::default(), usize::MAX / 2);
         by_signed!(chunk.spec.element, subbands::encode(inner, scratch, chunk, &axes, rival, out))
     })

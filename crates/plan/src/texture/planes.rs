@@ -58,7 +58,7 @@ impl<'a> PlaneEncoder<'a> {
             coders.extend([Backend::Huffman, backend].map(Coder::Classic));
             coders.extend((inner.settings.price() < NATIVE_PRICE_LIMIT).then_some(Coder::Native));
         }
-        let settings = Settings { family: Family::Native, ..*inner.settings };
+        let settings = Settings { family: Family::Native, ..inner.settings };
         Self { planner: inner.planner, settings, coders }
     }
 

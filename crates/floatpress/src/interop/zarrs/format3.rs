@@ -2,7 +2,7 @@
 
 use super::{FloatpressCodec, chunk, codec_error};
 use crate::{ElementType, Options, Raw, Section, formats};
-use floatpress_plan::lossy::Fill;
+use floatpress_loss::Fill;
 use std::num::NonZeroU64;
 use std::sync::Arc;
 use zarrs::array::codec::api::CodecPluginV3;

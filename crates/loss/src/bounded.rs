@@ -1,10 +1,10 @@
 //! The whole steps that keep a bound on each value's error.
 
-use super::kept::Kept;
-use super::quantizer::Quantizer;
-use super::report::LossReport;
-use super::sample;
-use super::tolerance::Tolerance;
+use crate::kept::Kept;
+use crate::quantizer::Quantizer;
+use crate::report::LossReport;
+use crate::sample;
+use crate::tolerance::Tolerance;
 use floatpress_codec::Chunk;
 use floatpress_codec::lossy::doubles::{self, TILE};
 use floatpress_map::Curve;
@@ -32,7 +32,7 @@ const STABLE_BITS: u32 = 6;
 const STABLE_LOGARITHMIC_BITS: u32 = 4;
 
 /// For errors under `absolute`, which for integers ends in a half.
-pub(super) fn absolute<'a>(
+pub(crate) fn absolute<'a>(
     chunk: Chunk,
     kept: &'a Kept,
     absolute: f64,
@@ -50,7 +50,7 @@ pub(super) fn absolute<'a>(
     }
 }
 
-pub(super) fn relative<'a>(
+pub(crate) fn relative<'a>(
     chunk: Chunk,
     kept: &'a Kept,
     bound: f64,

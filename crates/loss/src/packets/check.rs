@@ -1,7 +1,7 @@
 //! Compares what wavelet packets give with the chunk, and corrects what misses the tolerance.
 
-use crate::lossy::report::LossReport;
-use crate::lossy::tolerance::Tolerance;
+use crate::report::LossReport;
+use crate::tolerance::Tolerance;
 use floatpress_codec::Chunk;
 use floatpress_codec::lossy::doubles::{self, TILE};
 use floatpress_codec::lossy::packets::Scale;

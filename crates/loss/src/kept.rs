@@ -1,6 +1,6 @@
 //! What a loss must leave as it is in one chunk, and the range of all else.
 
-use super::fill::Fill;
+use crate::fill::Fill;
 use floatpress_codec::Chunk;
 use floatpress_codec::lossy::doubles::{self, TILE};
 use floatpress_container::ElementType;
@@ -21,7 +21,7 @@ const LEAST_GAP_IN_ERRORS: f64 = 4.0;
 
 /// The values that come back exactly: NaN, infinities, fill values and markers. All others are
 /// *valid*.
-pub(super) struct Kept {
+pub(crate) struct Kept {
     exact: Vec<f64>,
     /// What no other value may become.
     avoided: Vec<f64>,
@@ -33,7 +33,7 @@ pub(super) struct Kept {
 
 /// What makes a value stand out from the others.
 #[derive(Clone, Copy)]
-pub(super) struct Scrutiny {
+pub(crate) struct Scrutiny {
     /// The error that a value x may have is about `absolute + relative · |x|`.
     pub absolute: f64,
     pub relative: f64,
@@ -119,12 +119,12 @@ impl Kept {
 
 /// The mask of finite values that are equal, as the two zeros are.
 #[inline(always)]
-pub(super) fn equal<S: Simd>(simd: S, a: S::V, b: S::V) -> S::V {
+pub(crate) fn equal<S: Simd>(simd: S, a: S::V, b: S::V) -> S::V {
     magnitude(simd, a.fsub::<f64>(b)).eq::<u64>(simd.zero())
 }
 
 /// Replaces `hidden` by NaN, and returns how often it did.
-pub(super) fn hide(values: &mut [f64], hidden: f64) -> usize {
+pub(crate) fn hide(values: &mut [f64], hidden: f64) -> usize {
     let (vectors, rest) = values.as_chunks_mut::<4>();
     let counts: [u64; 4] = dispatch!(|simd| {
         let mut counts = simd.zero();

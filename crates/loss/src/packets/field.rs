@@ -1,9 +1,9 @@
 //! A chunk as the coefficients of the wavelet packets that suit it.
 
 use super::{continuation, tree};
-use crate::lossy::kept::{Kept, hide};
-use crate::lossy::trial::Scratch;
-use crate::lossy::{gaps, sample};
+use crate::kept::{Kept, hide};
+use crate::trial::Scratch;
+use crate::{gaps, sample};
 use floatpress_codec::Chunk;
 use floatpress_codec::lossy::doubles::{self, LARGEST_WHOLE, TILE};
 use floatpress_codec::lossy::packets::{Axis, Scale, storable, transform};

@@ -1,7 +1,7 @@
 //! What may be lost in one chunk.
 
-use super::bounding_box::BoundingBox;
-use super::fill::Fill;
+use crate::bounding_box::BoundingBox;
+use crate::fill::Fill;
 use floatpress_codec::Chunk;
 use floatpress_codec::lossy::LossyMap;
 use floatpress_container::{Region, Section};

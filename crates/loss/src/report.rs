@@ -64,7 +64,7 @@ impl LossReport {
 }
 
 /// The worst, the sum and the sum of the squares of some errors, in each lane.
-pub(super) struct Tally<S: Simd>(S, [S::V; 3]);
+pub(crate) struct Tally<S: Simd>(S, [S::V; 3]);
 
 impl<S: Simd> Tally<S> {
     #[inline(always)]
@@ -94,7 +94,7 @@ impl<S: Simd> Tally<S> {
 }
 
 /// [`Tally::add`] for slices.
-pub(super) fn tally(report: &mut LossReport, values: &[f64], back: &mut [f64]) {
+pub(crate) fn tally(report: &mut LossReport, values: &[f64], back: &mut [f64]) {
     dispatch!(|simd| {
         let mut tally = Tally::new(simd);
         update(

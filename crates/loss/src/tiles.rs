@@ -1,8 +1,9 @@
 //! The shape of chunks that a wavelet may code.
 
-use crate::settings::{Family, Settings};
+use crate::effort::Settings;
 use floatpress_codec::MOST_CHANNELS;
 use floatpress_container::Section;
+use floatpress_plan::Family;
 
 /// A wavelet gains little from more than so many values along an axis, and a stream must hold so
 /// many slices at once.
@@ -19,7 +20,7 @@ const LARGEST_BAND: u64 = 128 << 20;
 pub fn thick_tiles(section: &Section, slabs: Vec<u64>, settings: Settings) -> Vec<u64> {
     let shape = &section.shape;
     let is_thick = |(&slab, &len): (&u64, &u64)| slab >= len.min(THICKNESS);
-    let has_wavelets = settings.effort.lossy.wavelets.is_some() && settings.family == Family::Any;
+    let has_wavelets = settings.effort.wavelets.is_some() && settings.exact.family == Family::Any;
     if !has_wavelets || slabs.iter().zip(shape).all(is_thick) || shape.contains(&0) {
         return slabs;
     }

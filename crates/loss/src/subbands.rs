@@ -1,9 +1,9 @@
 //! Chooses the axes that the 9/7 wavelet runs along, and quantizes its coefficients.
 
-use super::gaps;
-use super::kept::Kept;
-use super::packets::DEAD_ZONE;
-use super::trial::Scratch;
+use crate::gaps;
+use crate::kept::Kept;
+use crate::packets::DEAD_ZONE;
+use crate::trial::Scratch;
 use floatpress_codec::lossy::doubles::LARGEST_WHOLE;
 use floatpress_codec::lossy::subbands::{Axis, Subbands, WHOLE_AXIS};
 use floatpress_codec::{Chunk, Encode, MOST_CHANNELS, Result};
@@ -23,13 +23,13 @@ const AXIS_SAVES_ONE_IN: u64 = 64;
 
 /// The whole number of steps that a coefficient of so many `steps` is stored as.
 #[inline(always)]
-pub(super) fn round_steps<S: Simd>(simd: S, steps: S::V) -> S::V {
+pub(crate) fn round_steps<S: Simd>(simd: S, steps: S::V) -> S::V {
     steps.fround::<f64>().and_not(magnitude(simd, steps).flt::<f64>(simd.splat(DEAD_ZONE)))
 }
 
 /// Leaves the chunk's coefficients in `scratch`, transformed along those axes where that saves
 /// bits at steps of `judged_at`. They are good for steps from about `step` up.
-pub(super) fn analyze(
+pub(crate) fn analyze(
     scratch: &mut Scratch,
     chunk: Chunk,
     kept: &Kept,
@@ -68,7 +68,7 @@ pub(super) fn analyze(
 
 /// The stored form of the coefficients in `scratch`, if they fit integers. Leaves the
 /// approximation in `scratch.codec.work`.
-pub(super) fn encode(
+pub(crate) fn encode(
     subbands: &Subbands,
     inner: &mut dyn Encode,
     scratch: &mut Scratch,

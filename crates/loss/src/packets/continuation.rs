@@ -4,7 +4,7 @@
 //! the gaps take the values with the least third differences. Those are sought by conjugate gradients
 //! on ever finer grids, each of which starts from the one before.
 
-use crate::sampling::scattered;
+use floatpress_plan::sampling::scattered;
 use floatpress_simd::dispatch;
 use floatpress_wavelet::packets::Lines;
 

@@ -1,10 +1,10 @@
 //! Small parts of a chunk, from which choices are made for all of it.
 
-use super::kept::Kept;
-use crate::sampling::{SampleSize, scattered};
+use crate::kept::Kept;
 use floatpress_codec::lossy::doubles::TILE;
 use floatpress_codec::{Chunk, Result, boxes};
 use floatpress_container::Region;
+use floatpress_plan::sampling::{SampleSize, scattered};
 use floatpress_simd::{Simd, VECTOR_BYTES, Vector, dispatch};
 
 /// The boxes of a mosaic. More would see more of the chunk, and have more seams.
@@ -17,7 +17,7 @@ const LEAST_COPIES: f64 = 0.25;
 const COPY_BYTES: usize = 32;
 
 /// At most a tile of elements, [`scattered`] over the chunk.
-pub(super) fn elements(chunk: Chunk) -> Vec<u8> {
+pub(crate) fn elements(chunk: Chunk) -> Vec<u8> {
     fn sized<const SIZE: usize>(data: &[u8]) -> Vec<u8> {
         let elements = data.as_chunks::<SIZE>().0;
         Vec::from_iter(scattered(elements.len(), TILE).map(|at| elements[at])).into_flattened()
@@ -31,7 +31,7 @@ pub(super) fn elements(chunk: Chunk) -> Vec<u8> {
 }
 
 /// The valid ones among those.
-pub(super) fn values(chunk: Chunk, kept: &Kept) -> Vec<f64> {
+pub(crate) fn values(chunk: Chunk, kept: &Kept) -> Vec<f64> {
     let bytes = elements(chunk);
     let mut values = vec![0.0; bytes.len() / chunk.spec.element.size()];
     kept.load(Chunk { data: &bytes, ..chunk }, 0, &mut values);
@@ -41,7 +41,7 @@ pub(super) fn values(chunk: Chunk, kept: &Kept) -> Vec<f64> {
 
 /// Boxes from all over a chunk, one after another along its first axis. Unlike scattered values,
 /// they show what prediction gains.
-pub(super) struct Mosaic {
+pub(crate) struct Mosaic {
     data: Vec<u8>,
     shape: Vec<usize>,
 }

@@ -1,15 +1,16 @@
 //! Chooses between whole steps and wavelets, and codes as few of them in full as it can.
 
-use super::packets::{self, Packets};
-use super::quantizer::Quantizer;
-use super::rms::{self, Budget};
-use super::sample::Mosaic;
-use super::subbands;
-use super::trial::{Scratch, Trial};
-use crate::nested::Inner;
-use crate::settings::{Family, Settings};
+use crate::effort::Effort;
+use crate::packets::{self, Packets};
+use crate::quantizer::Quantizer;
+use crate::rms::{self, Budget};
+use crate::sample::Mosaic;
+use crate::subbands;
+use crate::trial::{Scratch, Trial};
 use floatpress_codec::lossy::subbands::{MOST_VALUES, step_code};
 use floatpress_codec::{Chunk, Result};
+use floatpress_plan::Family;
+use floatpress_plan::Inner;
 
 /// Under so many values, the header of a wavelet outweighs what it saves.
 const FEWEST_FOR_WAVELETS: usize = 256;
@@ -24,7 +25,7 @@ const LUCK_IN_BITS: f64 = 0.15;
 
 /// What the decoded values must meet.
 #[derive(Clone, Copy)]
-pub(super) struct Goal<'a> {
+pub(crate) struct Goal<'a> {
     /// Its tolerance, and its step, which under a budget is only the first to be tried.
     pub quantizer: Quantizer<'a>,
     pub budget: Option<Budget>,
@@ -34,25 +35,26 @@ pub(super) struct Goal<'a> {
     pub array_bytes: u64,
 }
 
-pub(super) fn encode(
+pub(crate) fn encode(
     inner: &mut Inner,
+    effort: &Effort,
     scratch: &mut Scratch,
     chunk: Chunk,
     mosaic: Option<&Mosaic>,
     goal: Goal,
 ) -> Result<Option<Trial>> {
-    let (settings, count, quantizer) = (inner.settings, chunk.spec.count(), goal.quantizer);
-    let effort = &settings.effort.lossy;
+    let (settings, count, quantizer) = (inner.settings(), chunk.spec.count(), goal.quantizer);
     let Some(wavelets) = effort.wavelets.as_ref().filter(|_| {
         !goal.is_stable
             && settings.family == Family::Any
             && (FEWEST_FOR_WAVELETS..=MOST_VALUES).contains(&count)
     }) else {
-        return steps(inner, scratch, chunk, goal);
+        return steps(inner, effort, scratch, chunk, goal);
     };
     let (plain, transformed);
     if packets::is_coarse(quantizer.tolerance.kept, quantizer.curve, quantizer.step) {
-        let size = |part: Chunk| Ok(code_steps(inner, scratch, part, quantizer)?.payload.len());
+        let size =
+            |part: Chunk| Ok(code_steps(inner, effort, scratch, part, quantizer)?.payload.len());
         let estimate = mosaic.map(|mosaic| mosaic.estimate(chunk, size)).transpose()?;
         let grid = (quantizer.curve, quantizer.step);
         let packets = Packets::analyze(
@@ -75,9 +77,9 @@ pub(super) fn encode(
         {
             return Ok(transformed);
         }
-        plain = steps(inner, scratch, chunk, goal)?;
+        plain = steps(inner, effort, scratch, chunk, goal)?;
     } else {
-        plain = steps(inner, scratch, chunk, goal)?;
+        plain = steps(inner, effort, scratch, chunk, goal)?;
         let bits = plain.as_ref().map_or(usize::MAX, |plain| 8 * plain.payload.len() / count);
         if goal.budget.is_some() || bits >= wavelets.most_bits_for_subbands {
             return Ok(plain);
@@ -93,31 +95,32 @@ pub(super) fn encode(
 
 fn steps(
     inner: &mut Inner,
+    effort: &Effort,
     scratch: &mut Scratch,
     chunk: Chunk,
     goal: Goal,
 ) -> Result<Option<Trial>> {
-    let effort = &inner.settings.effort.lossy;
     let quantizer = match goal.budget {
         Some(budget) => rms::steps(chunk, goal.quantizer, budget, effort.rms),
         None => Some(goal.quantizer),
     };
-    quantizer.map(|quantizer| code_steps(inner, scratch, chunk, quantizer)).transpose()
+    quantizer.map(|quantizer| code_steps(inner, effort, scratch, chunk, quantizer)).transpose()
 }
 
 fn code_steps(
     inner: &mut Inner,
+    effort: &Effort,
     scratch: &mut Scratch,
     chunk: Chunk,
     quantizer: Quantizer,
 ) -> Result<Trial> {
-    let (settings, effort) = (inner.settings, &inner.settings.effort.lossy);
     let own = match effort.crowded_steps {
         Some(crowded) if quantizer.is_crowded(chunk) => Some(crowded),
         _ => effort.steps,
     };
-    let effort =
-        own.filter(|_| settings.family == Family::Any).map_or(settings.effort, |own| own());
-    let inner = &mut Inner { planner: inner.planner, settings: &Settings { effort, ..*settings } };
-    quantizer.encode(inner, scratch, chunk, None)
+    let mut settings = inner.settings();
+    if let Some(own) = own.filter(|_| settings.family == Family::Any) {
+        settings.effort = own;
+    }
+    quantizer.encode(&mut inner.with(settings), scratch, chunk, None)
 }

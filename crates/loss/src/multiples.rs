@@ -1,19 +1,19 @@
 //! Integers that steps in `f64` cannot serve: those too large for it, and those with pad bits.
 
-use super::kept::Kept;
-use super::report::LossReport;
-use super::trial::Trial;
+use crate::kept::Kept;
+use crate::report::LossReport;
+use crate::trial::Trial;
 use floatpress_codec::lossy::doubles::LARGEST_WHOLE;
 use floatpress_codec::{Chunk, Encode, Result, Role};
 
 /// Whether the chunk has such integers.
-pub(super) fn are_needed(chunk: Chunk, kept: &Kept, pad_bits: u8) -> bool {
+pub(crate) fn are_needed(chunk: Chunk, kept: &Kept, pad_bits: u8) -> bool {
     !chunk.spec.element.is_float()
         && (pad_bits > 0 || kept.range.iter().any(|end| end.abs() >= LARGEST_WHOLE))
 }
 
 /// Rounds all but the pad bits to multiples, which the lossless pipeline then finds by itself.
-pub(super) fn round(
+pub(crate) fn round(
     inner: &mut dyn Encode,
     chunk: Chunk,
     kept: &Kept,

@@ -1,15 +1,15 @@
 //! Trades the quality of a texture's blocks for size. They are then stored like any others.
 
-use super::report::{BlockBits, LossReport};
-use super::trial::Trial;
+use crate::report::{BlockBits, LossReport};
+use crate::trial::Trial;
 use floatpress_codec::{Chunk, Encode, Error, Result, Role};
 use floatpress_texture::Format;
 use floatpress_texture::rdo::{Metric, Optimizer};
 
 /// Sixteen RGBA pixels.
-pub(super) const BLOCK_VALUES: u64 = 64;
+pub(crate) const BLOCK_VALUES: u64 = 64;
 
-pub(super) fn encode(
+pub(crate) fn encode(
     inner: &mut dyn Encode,
     chunk: Chunk,
     format: Format,

@@ -1,7 +1,7 @@
 //! The box that fixed point spans.
 
-use super::fill::Fill;
-use super::kept::Kept;
+use crate::fill::Fill;
+use crate::kept::Kept;
 use floatpress_codec::lossy::doubles::{self, TILE};
 use floatpress_codec::{Chunk, ChunkSpec};
 use floatpress_container::{Region, Section};
@@ -36,7 +36,7 @@ impl BoundingBox {
     }
 
     /// The ends of the channels in one chunk.
-    pub(super) fn of_chunk(&self, region: &Region) -> Vec<[f64; 2]> {
+    pub(crate) fn of_chunk(&self, region: &Region) -> Vec<[f64; 2]> {
         let ends = match (&region.start[..], &region.shape[..]) {
             (&[.., first], &[.., len]) if self.ends.len() > 1 => {
                 &self.ends[first as usize..][..len as usize]

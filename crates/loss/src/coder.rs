@@ -1,46 +1,16 @@
-//! Chooses what a chunk loses.
-//!
-//! It runs the decoder's own arithmetic on every value, so a bound is checked and an error is
-//! measured, never assumed.
+//! Hands a chunk to the coding that its kind of loss needs, and keeps it exact if that is smaller.
 
-mod allocate;
-mod bounded;
-mod bounding_box;
-mod choice;
-mod exceptions;
-mod fill;
-mod gaps;
-mod kept;
-mod maps;
-mod multiples;
-mod packets;
-mod quantizer;
-mod report;
-mod request;
-mod rms;
-mod sample;
-mod subbands;
-mod texture;
-mod tiles;
-mod tolerance;
-mod trial;
-
-pub use bounding_box::BoundingBox;
-pub use fill::Fill;
-pub(crate) use packets::{Analysis, Effort as PacketEffort, TreeSearch};
-pub use report::{BlockBits, LossReport};
-pub use request::{Mode, Request, is_complex};
-pub(crate) use rms::Search as RmsSearch;
-pub use tiles::thick_tiles;
-pub(crate) use trial::Scratch;
-
-use crate::nested::Inner;
-use choice::Goal;
+use crate::choice::{self, Goal};
+use crate::effort::{Effort, Settings};
+use crate::kept::{Kept, Scrutiny};
+use crate::report::LossReport;
+use crate::request::{Mode, Request, is_complex};
+use crate::sample::Mosaic;
+use crate::trial::{Scratch, Trial};
+use crate::{allocate, bounded, maps, multiples, rms, texture};
 use floatpress_codec::{Chunk, Encode, Result, Role};
+use floatpress_plan::{Inner, Planner};
 use floatpress_texture::Format;
-use kept::{Kept, Scrutiny};
-use sample::Mosaic;
-use trial::Trial;
 
 /// Both parts of a complex number may err at once, so each gets this share of a bound. It is under
 /// the root of a half by more than rounding can undo.
@@ -49,22 +19,53 @@ const SHARE_OF_A_PART: f64 = 0.7;
 /// A chunk is not also coded exactly if a sample puts that at so many times the lossy size.
 const HOPELESS_EXACT: f64 = 1.5;
 
-/// The chunk's payload under the request, unless that can lose nothing.
-pub(crate) fn attempt(
+/// Encodes chunks with a loss, keeping its scratch space between them.
+#[derive(Default)]
+pub struct Coder {
+    scratch: Scratch,
+}
+
+impl Coder {
+    /// Appends the chunk's payload, which is the lossless one unless losing makes it smaller.
+    pub fn encode(
+        &mut self,
+        planner: &mut Planner,
+        chunk: Chunk,
+        request: Request,
+        settings: &Settings,
+        out: &mut Vec<u8>,
+    ) -> Result<LossReport> {
+        let trial = match (request.mode, Format::from_name(chunk.type_name)) {
+            _ if chunk.data.is_empty() => None,
+            // The changed blocks are a chunk like any other, and lie in no lossy payload.
+            (Mode::Lambda(lambda, metric), Some(format)) => {
+                let whole = &mut |blocks: Chunk, _: Role, out: &mut Vec<u8>| {
+                    planner.encode(blocks, &settings.exact, out)
+                };
+                texture::encode(whole, chunk, format, lambda, metric)?
+            }
+            _ => planner.inside(settings.exact, |inner| {
+                attempt(inner, settings.effort, &mut self.scratch, chunk, request)
+            })?,
+        };
+        let start = out.len();
+        if !trial.as_ref().is_some_and(|trial| trial.is_unrivalled) {
+            planner.encode(chunk, &settings.exact, out)?;
+        }
+        Ok(keep_smaller(trial, chunk, request, out, start))
+    }
+}
+
+/// The payload of numbers under the request, unless that can lose nothing.
+fn attempt(
     inner: &mut Inner,
+    effort: &Effort,
     scratch: &mut Scratch,
     chunk: Chunk,
     request: Request,
 ) -> Result<Option<Trial>> {
-    match (request.mode, Format::from_name(chunk.type_name)) {
-        _ if chunk.data.is_empty() => return Ok(None),
-        (Mode::Lambda(lambda, metric), Some(format)) => {
-            return texture::encode(inner, chunk, format, lambda, metric);
-        }
-        _ => {}
-    }
     let mosaic = Mosaic::of(chunk);
-    let mut trial = numbers(inner, scratch, chunk, mosaic.as_ref(), request)?;
+    let mut trial = numbers(inner, effort, scratch, chunk, mosaic.as_ref(), request)?;
     if let (Some(trial), Some(mosaic)) = (&mut trial, mosaic) {
         let exact = mosaic.estimate(chunk, |part| {
             let mut payload = Vec::new();
@@ -77,6 +78,7 @@ pub(crate) fn attempt(
 
 fn numbers(
     inner: &mut Inner,
+    effort: &Effort,
     scratch: &mut Scratch,
     chunk: Chunk,
     mosaic: Option<&Mosaic>,
@@ -110,6 +112,7 @@ fn numbers(
     };
     choice::encode(
         inner,
+        effort,
         scratch,
         chunk,
         mosaic,
@@ -119,7 +122,7 @@ fn numbers(
 
 /// Replaces the lossless payload, which is in `out` from `start` on unless the trial is unrivalled,
 /// if the trial's is smaller.
-pub(crate) fn keep_smaller(
+fn keep_smaller(
     trial: Option<Trial>,
     chunk: Chunk,
     request: Request,

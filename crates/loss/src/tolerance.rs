@@ -1,7 +1,7 @@
 //! What every decoded value must meet.
 
-use super::kept::{Kept, equal};
-use super::report::{LossReport, Tally};
+use crate::kept::{Kept, equal};
+use crate::report::{LossReport, Tally};
 use floatpress_codec::lossy::doubles::{self, TILE};
 use floatpress_codec::lossy::range::clamped;
 use floatpress_container::ElementType;
@@ -11,7 +11,7 @@ use floatpress_simd::{Simd, Vector, dispatch, update_doubles};
 /// The error is zero, or under `absolute + relative · |x|`; a strict comparison still holds of the
 /// exact figures after both sides were rounded.
 #[derive(Clone, Copy)]
-pub(super) struct Tolerance<'a> {
+pub(crate) struct Tolerance<'a> {
     pub absolute: f64,
     pub relative: f64,
     pub kept: &'a Kept,
@@ -81,6 +81,6 @@ impl Tolerance<'_> {
 }
 
 #[inline(always)]
-pub(super) fn is_finite<S: Simd>(simd: S, values: S::V) -> S::V {
+pub(crate) fn is_finite<S: Simd>(simd: S, values: S::V) -> S::V {
     magnitude(simd, values).flt::<f64>(simd.splat(f64::INFINITY))
 }

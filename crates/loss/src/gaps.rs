@@ -7,7 +7,7 @@ use floatpress_wavelet::packets::{Lines, Real};
 ///
 /// The field is halved along its longest axis, that is filled, and the gaps take their values from
 /// it. So short axes, which are the least likely to be correlated, are crossed last.
-pub(super) fn fill<R: Real>(values: &mut [R], spec: ChunkSpec) {
+pub(crate) fn fill<R: Real>(values: &mut [R], spec: ChunkSpec) {
     let spatial = spec.shape.len() - usize::from(spec.channels() > 1);
     fill_along(values, spec.shape, spatial);
 }

@@ -1,9 +1,9 @@
 //! The widest steps that keep a bound on the root mean square of the errors.
 
-use super::kept::Kept;
-use super::quantizer::Quantizer;
-use super::report::LossReport;
-use super::tolerance::Tolerance;
+use crate::kept::Kept;
+use crate::quantizer::Quantizer;
+use crate::report::LossReport;
+use crate::tolerance::Tolerance;
 use floatpress_codec::Chunk;
 use floatpress_codec::lossy::doubles::{self, TILE};
 use floatpress_map::Curve;
@@ -29,7 +29,7 @@ pub(crate) struct Search {
 
 /// The rms error that a chunk may have.
 #[derive(Clone, Copy)]
-pub(super) struct Budget {
+pub(crate) struct Budget {
     bound: f64,
     /// The values that the mean is taken over.
     count: f64,
@@ -57,7 +57,7 @@ impl Budget {
 impl Search {
     /// The widest step that was found to use at most all of a bound, with what `measure` made of it.
     /// That also returns the share that the step uses, which should grow with it.
-    pub(super) fn widest<T>(
+    pub(crate) fn widest<T>(
         self,
         mut step: f64,
         mut measure: impl FnMut(f64) -> Option<(f64, T)>,
@@ -89,13 +89,13 @@ impl Search {
 }
 
 /// The steps that keep the budget if errors are spread evenly. They let any one error pass.
-pub(super) fn even_steps(kept: &Kept, budget: Budget) -> Quantizer<'_> {
+pub(crate) fn even_steps(kept: &Kept, budget: Budget) -> Quantizer<'_> {
     let tolerance = Tolerance { absolute: f64::INFINITY, relative: 0.0, kept };
     Quantizer { curve: Curve::Linear, step: STEP_PER_RMS * budget.bound, tolerance }
 }
 
 /// The widest whole steps from zero that keep the budget, sought from the `first` on.
-pub(super) fn steps<'a>(
+pub(crate) fn steps<'a>(
     chunk: Chunk,
     first: Quantizer<'a>,
     budget: Budget,

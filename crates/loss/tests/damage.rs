@@ -1,9 +1,11 @@
 //! Lossy payloads under damage.
 
-use super::support::*;
-use crate::lossy::{BoundingBox, Mode, Request};
-use ElementType::F32;
+use floatpress_codec::{Chunk, Decoder, describe, ids};
+use floatpress_container::ElementType::F32;
 use floatpress_container::{Region, Section};
+use floatpress_loss::{BoundingBox, Coder, Effort, Mode, Request, Settings};
+use floatpress_plan::Planner;
+use floatpress_simd::Tier;
 use floatpress_texture::rdo::Metric;
 
 #[test]
@@ -38,8 +40,10 @@ fn damage_is_an_error_or_the_same_on_every_tier() {
             region,
             bounding_box,
         };
-        Planner::default()
-            .encode_lossy(chunk, request, &Settings::new(DEFAULT), &mut payload)
+        let exact = floatpress_plan::Settings::new(&floatpress_plan::Effort::DEFAULT);
+        let settings = &Settings { effort: &Effort::DEFAULT, exact };
+        Coder::default()
+            .encode(&mut Planner::default(), chunk, request, settings, &mut payload)
             .unwrap();
         assert_eq!(payload[0], ids::LOSSY, "{mode:?}");
         let mut decoder = Decoder::default();

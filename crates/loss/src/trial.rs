@@ -1,6 +1,6 @@
 //! One way to code a chunk with a loss, and the space that trying it takes.
 
-use super::report::LossReport;
+use crate::report::LossReport;
 use floatpress_simd::Buffer;
 
 /// Scratch space that lasts between chunks.

@@ -14,7 +14,7 @@ const RAREST_FILL: usize = 64;
 const MARK_GAP: f64 = 32.0;
 
 /// The element that most of those `missed` among so many values are, if it is common enough.
-pub(super) fn common<'a>(missed: &[&'a [u8]], values: usize) -> Option<&'a [u8]> {
+pub(crate) fn common<'a>(missed: &[&'a [u8]], values: usize) -> Option<&'a [u8]> {
     // Boyer and Moore's vote finds it, if there is one.
     let (common, _) =
         missed.iter().fold((*missed.first()?, 0usize), |(leader, lead), &next| match lead {
@@ -26,7 +26,7 @@ pub(super) fn common<'a>(missed: &[&'a [u8]], values: usize) -> Option<&'a [u8]>
 }
 
 /// Takes the elements whose integer is NaN, and gives them one that costs little.
-pub(super) struct Collector<'a> {
+pub(crate) struct Collector<'a> {
     chunk: Chunk<'a>,
     /// That of the other integers.
     range: [f64; 2],

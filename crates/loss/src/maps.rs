@@ -1,9 +1,9 @@
 //! Takes a chunk through a lossy map, and refuses values outside its domain.
 
-use super::kept::{Kept, Scrutiny};
-use super::report::tally;
-use super::request::Request;
-use super::trial::{Scratch, Trial};
+use crate::kept::{Kept, Scrutiny};
+use crate::report::tally;
+use crate::request::Request;
+use crate::trial::{Scratch, Trial};
 use bytemuck::cast_slice_mut;
 use floatpress_codec::lossy::doubles::{self, TILE};
 use floatpress_codec::lossy::maps::Recipe;
@@ -11,7 +11,7 @@ use floatpress_codec::lossy::{LossyMap, masked};
 use floatpress_codec::{Chunk, Encode, Error, Result};
 use floatpress_container::{ElementType, Section};
 
-pub(super) fn encode(
+pub(crate) fn encode(
     inner: &mut dyn Encode,
     scratch: &mut Scratch,
     chunk: Chunk,

@@ -1,7 +1,7 @@
 //! Chooses the wavelet of one axis and the bands that it splits, from a sample of the lines.
 
-use crate::sampling::SampleSize;
 use floatpress_codec::lossy::packets::{Axis, MOST_SPLITS};
+use floatpress_plan::sampling::SampleSize;
 use floatpress_simd::{Simd, Vector, dispatch, log2};
 use floatpress_wavelet::packets::{self, Band, Lines, WAVELETS, Wavelet};
 

@@ -3,21 +3,21 @@
 //! The wavelet is nearly orthonormal, so a block's D and R follow from its own coefficients, and
 //! blocks decide alone. Coefficients that are wider than a block form groups of their own.
 
-use super::kept::{Kept, Scrutiny};
-use super::quantizer::Quantizer;
-use super::report::BlockBits;
-use super::request::Request;
-use super::subbands::{analyze, round_steps};
-use super::tolerance::Tolerance;
-use super::trial::{Scratch, Trial};
-use super::{multiples, sample};
-use crate::nested::Inner;
+use crate::kept::{Kept, Scrutiny};
+use crate::quantizer::Quantizer;
+use crate::report::BlockBits;
+use crate::request::Request;
+use crate::subbands::{analyze, round_steps};
+use crate::tolerance::Tolerance;
+use crate::trial::{Scratch, Trial};
+use crate::{multiples, sample};
 use floatpress_codec::lossy::subbands::{
     Axis, MOST_VALUES, Subbands, for_each_row, step_code, step_of,
 };
 use floatpress_codec::{Chunk, Error, Result};
 use floatpress_estimate::lagrange::{Allocator, Candidate};
 use floatpress_map::Curve;
+use floatpress_plan::Inner;
 use floatpress_simd::doubles::magnitude;
 use floatpress_simd::{Simd, Vector, dispatch, log2};
 use floatpress_texture::rdo::Metric;
@@ -42,7 +42,7 @@ const MEAN_PER_RMS: f64 = 0.8;
 const SMOOTH_WEIGHT: f64 = 15.0;
 const SMOOTH_SHARE: f64 = 1.0 / 16.0;
 
-pub(super) fn encode(
+pub(crate) fn encode(
     inner: &mut Inner,
     scratch: &mut Scratch,
     chunk: Chunk,

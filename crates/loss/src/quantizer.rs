@@ -1,11 +1,10 @@
 //! Values as whole steps, each checked against a tolerance.
 
-use super::exceptions::{self, Collector};
-use super::report::LossReport;
-use super::tolerance::{Tolerance, is_finite};
-use super::trial::{Scratch, Trial};
-use super::{sample, subbands};
-use crate::sampling::scattered;
+use crate::exceptions::{self, Collector};
+use crate::report::LossReport;
+use crate::tolerance::{Tolerance, is_finite};
+use crate::trial::{Scratch, Trial};
+use crate::{sample, subbands};
 use floatpress_codec::lossy::doubles::{self, LARGEST_WHOLE, TILE};
 use floatpress_codec::lossy::integers::{Kind, Sign};
 use floatpress_codec::lossy::steps::{Recipe, reconstruct};
@@ -14,6 +13,7 @@ use floatpress_codec::{Chunk, Encode, Result};
 use floatpress_container::ElementType;
 use floatpress_map::Curve;
 use floatpress_map::doubles::range as range_of;
+use floatpress_plan::sampling::scattered;
 use floatpress_simd::doubles::under;
 use floatpress_simd::{Simd, Vector, update_doubles};
 
@@ -24,7 +24,7 @@ const CROWDED_SHARE: f64 = 0.8;
 static ZEROS: [f64; TILE] = [0.0; TILE];
 
 #[derive(Clone, Copy)]
-pub(super) struct Quantizer<'a> {
+pub(crate) struct Quantizer<'a> {
     pub curve: Curve,
     pub step: f64,
     pub tolerance: Tolerance<'a>,

@@ -1,0 +1,33 @@
+#![doc = include_str!("../README.md")]
+
+mod allocate;
+mod bounded;
+mod bounding_box;
+mod choice;
+mod coder;
+mod effort;
+mod exceptions;
+mod fill;
+mod gaps;
+mod kept;
+mod maps;
+mod multiples;
+mod packets;
+mod quantizer;
+mod report;
+mod request;
+mod rms;
+mod sample;
+mod subbands;
+mod texture;
+mod tiles;
+mod tolerance;
+mod trial;
+
+pub use bounding_box::BoundingBox;
+pub use coder::Coder;
+pub use effort::{Effort, Settings};
+pub use fill::Fill;
+pub use report::{BlockBits, LossReport};
+pub use request::{Mode, Request, is_complex};
+pub use tiles::thick_tiles;
