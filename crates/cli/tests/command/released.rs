@@ -14,6 +14,9 @@ const CODING: &[&str] = &[
     "--type f32 --shape: 2032 8x254",
     "--abs-error: 0.01",
     "--rel-error: 1e-3",
+    "--rms-error: 0.01",
+    "--abs-error 0.01 --fill -9999 --fill: 1e20 nan",
+    "--unpack",
     "--map: f16 fixed:12 lossy_logint lossy_denorm1 lossy_add1 lossy_add1:3 \
      fix_negatives_lossyzeronan",
     "--lambda: 0.5",
@@ -38,6 +41,15 @@ const LINES: &[&str] = &[
     "info a.npy.fpress --json",
     "verify a.npy.fpress unit.npy.fpress --max-memory 256M",
     "analyze unit.npy --html page.html --force",
+    "compress a.npy: -c --stdout -ck",
+    "compress a.npy -f: -k --keep -r --recursive",
+    "decompress a.npy.fpress: -c --stdout -ck",
+    "decompress a.npy.fpress -f: -k --keep -r --recursive",
+    "verify .: -r --recursive",
+    "a.npy: -c -f -fk -fr -qf",
+    "a.npy --stdout --level fast --threads 1 --abs-error 0.01",
+    "a.npy.fpress -c: -d --decompress",
+    "-dc a.npy.fpress --level max --max-memory 256M --slice 3",
     "completions: bash elvish fish powershell zsh",
 ];
 
@@ -70,7 +82,7 @@ fn the_json_of_info_keeps_its_released_keys() {
     let info = Folder::with_field().info("a.npy.fpress");
     let section = &info["sections"][1];
     let keys = [
-        (&info, "lossy packed_bytes raw_bytes sections"),
+        (&info, "lossy packed_bytes raw_bytes sections unpacked_from"),
         (section, "big_endian chunk_shape chunks error fortran_order headers loss name"),
         (section, "packed_bytes raw_bytes shape type type_name"),
         (&section["chunks"][0], "packed_bytes pipeline shape start"),
