@@ -56,9 +56,15 @@ pub struct Array {
     /// The values that the file declares to mean "missing", such as `BLANK` in FITS. Each is the
     /// bit pattern of an `element`, extended with zeros: -1 in `i16` is `0xFFFF`.
     pub fills: Vec<u64>,
-    /// Whether its numbers are no measurements, such as coordinates or indices into a palette, so
-    /// that no loss may change them.
+    /// What readers compare its values with.
+    pub limits: Limits,
+    /// Whether its numbers are not known to be measurements, as coordinates and indices into a
+    /// palette are not. Only a loss that names it may change them.
     pub exact: bool,
+    /// The attribute that refers to it, such as `heat:cell_measures`, if that is why it is exact.
+    pub named_by: Option<String>,
+    /// Whether readers multiply its numbers by a factor, as they do with packed measurements.
+    pub scaled: bool,
     /// How many of the lowest bits of each integer are no part of the number.
     pub pad_bits: u8,
     /// The arrays that take turns in this range, if there are any. Its type name is then
@@ -66,6 +72,18 @@ pub struct Array {
     /// their parameters and values make one array of numbers too.
     pub members: Vec<Member>,
 }
+
+/// The values at which a reader's view of a number changes. None is NaN.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The least and the greatest value that is not missing. Either may be infinite.
+    pub valid_range: Option<[f64; 2]>,
+    /// Further limits. Each parts the values under it from all the rest.
+    pub others: Vec<f64>,
+}
+
+impl Eq for Limits {}
 
 /// One of the arrays that take turns in a range of a file.
 ///
@@ -135,7 +153,10 @@ impl Array {
             type_name: None,
             fields: Vec::new(),
             fills: Vec::new(),
+            limits: Limits::default(),
             exact: false,
+            named_by: None,
+            scaled: false,
             pad_bits: 0,
             members: Vec::new(),
         }
@@ -149,6 +170,12 @@ impl Array {
         let shape = vec![bytes.fold(0, u64::saturating_add)];
         let array = Self::new(name.unwrap_or_default(), offset, ElementType::U8, shape);
         Self { type_name: Some("interleaved".into()), members, ..array }
+    }
+
+    /// Keeps a loss off it and its members.
+    pub(crate) fn make_exact(&mut self) {
+        self.exact = true;
+        self.members.iter_mut().for_each(|member| member.array.exact = true);
     }
 
     /// Gives it names that a section can hold, and one that is not `taken` yet.
@@ -193,6 +220,11 @@ impl Layout {
             let range = array.range();
             let is_deep = |array: &&Array| array.shape.len() > MAX_AXES;
             let deep = array.members.iter().map(|member| &member.array).find(is_deep);
+            // Nothing tells which of two arrays that claim the same bytes is right.
+            if range.start < end && !range.is_empty() {
+                let earlier = self.arrays.iter_mut().rfind(|it| it.byte_len() > 0);
+                earlier.into_iter().for_each(Array::make_exact);
+            }
             if range.end > file_length || range.end >> 60 != 0 {
                 self.note(&format!("array '{}' runs past the end of the file", array.name));
             } else if range.start < end {

@@ -2,6 +2,7 @@
 
 mod audit;
 mod checksums;
+pub mod conventions;
 mod dds;
 mod fits;
 mod format;
@@ -30,11 +31,11 @@ use audit::Audit;
 pub use checksums::{Checksums, has_checksums, repair_checksums};
 pub use floatpress_container::ElementType;
 use format::Format;
-pub use layout::{Array, Field, Layout, Member};
+pub use layout::{Array, Field, Layout, Limits, Member};
 pub use npy::npy_header;
 #[cfg(feature = "exr")]
 pub use openexr::decode::read_exr;
-pub use sbm::sbm_header;
+pub use sbm::{sbm_header, sbm_shape};
 pub use seg2::{seg2_file_strings, seg2_trace_strings};
 use source::Source;
 

@@ -1,8 +1,7 @@
 //! NetCDF classic, in its versions CDF-1, CDF-2 (64-bit offsets) and CDF-5 (64-bit data).
 
-use std::collections::HashSet;
-
 use crate::ElementType::{self, *};
+use crate::conventions::{self, Attribute, Variable};
 use crate::source::{Fault, Source, integer};
 use crate::{Array, Format, Layout, Member};
 
@@ -21,47 +20,8 @@ const CHAR: u64 = 2;
 const ALIGNMENT: u64 = 4;
 const MALFORMED: &str = "its header is malformed";
 
-/// By `nc_type`, from 1: each type with the value that the library writes where nothing else was.
-/// Readers take no byte for missing unless the file says so.
-const TYPES: [(ElementType, Option<u64>); 11] = [
-    (I8, None),
-    (U8, None),
-    (I16, Some(0x8001)),
-    (I32, Some(0x8000_0001)),
-    (F32, Some(0x7CF0_0000)),
-    (F64, Some(0x479E_0000_0000_0000)),
-    (U8, None),
-    (U16, Some(0xFFFF)),
-    (U32, Some(0xFFFF_FFFF)),
-    (I64, Some(0x8000_0000_0000_0002)),
-    (U64, Some(u64::MAX - 1)),
-];
-
-/// In the CF conventions, these attributes name the variables that say where another's values lie.
-const NAMES_COORDINATES: [&str; 7] =
-    ["coordinates", "bounds", "climatology", "edges", "formula_terms", "grid_mapping", "compress"];
-/// These mark a variable as an axis, as flags or as indices into another.
-const MARKS_EXACT: [&str; 7] = [
-    "axis",
-    "flag_values",
-    "flag_masks",
-    "cf_role",
-    "sample_dimension",
-    "instance_dimension",
-    "compress",
-];
-
-struct Attribute {
-    name: String,
-    element: ElementType,
-    bytes: Vec<u8>,
-}
-
-struct Variable {
-    /// For a record variable, the shape lacks the axis of records.
-    array: Array,
-    has_records: bool,
-}
+/// By `nc_type`, from 1.
+const TYPES: [ElementType; 11] = [I8, U8, I16, I32, F32, F64, U8, U16, U32, I64, U64];
 
 /// The header, which is read in one pass.
 struct Header<'s, 'a> {
@@ -71,23 +31,22 @@ struct Header<'s, 'a> {
     offset_bytes: u64,
     /// Each with its length, which is 0 for the axis of records.
     dimensions: Vec<(String, u64)>,
-    /// The variables that others name as their coordinates.
-    coordinates: HashSet<String>,
 }
 
 fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
     let (version, length) = (source.read(3, 1)?[0], source.length());
     let [count_bytes, offset_bytes] = [5, 2].map(|since| if version >= since { 8 } else { 4 });
-    let (dimensions, coordinates) = Default::default();
-    let mut header = Header { source, at: 4, count_bytes, offset_bytes, dimensions, coordinates };
+    let mut header = Header { source, at: 4, count_bytes, offset_bytes, dimensions: Vec::new() };
     let records = header.count()?;
     // A writer that cannot seek sets every bit.
     let records = Some(records).filter(|&count| count != u64::MAX >> (64 - 8 * count_bytes));
     header.dimensions = header.list(DIMENSIONS, |header| Ok((header.name()?, header.count()?)))?;
-    header.list(ATTRIBUTES, Header::attribute)?;
+    let attributes = header.list(ATTRIBUTES, Header::attribute)?;
+    let (mut variables, have_records): (Vec<_>, Vec<_>) =
+        header.list(VARIABLES, Header::variable)?.into_iter().unzip();
+    conventions::apply(&mut variables, &attributes);
     let mut slabs = Vec::new();
-    for Variable { mut array, has_records } in header.list(VARIABLES, Header::variable)? {
-        array.exact |= header.coordinates.contains(&array.name);
+    for (Variable { array, .. }, has_records) in variables.into_iter().zip(have_records) {
         if array.offset < header.at {
             return Err(MALFORMED.into());
         }
@@ -175,25 +134,29 @@ impl Header<'_, '_> {
         }
     }
 
-    /// The code of a type, its element and its default fill value.
-    fn kind(&mut self) -> Result<(u64, ElementType, Option<u64>), Fault> {
+    /// The code of a type, and its element.
+    fn kind(&mut self) -> Result<(u64, ElementType), Fault> {
         let code = self.number(4)?;
-        let &(element, fill) = TYPES.get((code as usize).wrapping_sub(1)).ok_or(MALFORMED)?;
-        Ok((code, element, fill))
+        Ok((code, *TYPES.get((code as usize).wrapping_sub(1)).ok_or(MALFORMED)?))
     }
 
     fn attribute(&mut self) -> Result<Attribute, Fault> {
-        let (name, (_, element, _), count) = (self.name()?, self.kind()?, self.count()?);
-        let bytes = self.bytes(count.saturating_mul(element.size() as u64))?;
-        Ok(Attribute { name, element, bytes })
+        let (name, (code, element), count) = (self.name()?, self.kind()?, self.count()?);
+        let mut bytes = self.bytes(count.saturating_mul(element.size() as u64))?;
+        if code == CHAR {
+            return Ok(Attribute::text(name, String::from_utf8_lossy(&bytes)));
+        }
+        bytes.chunks_mut(element.size()).for_each(<[u8]>::reverse);
+        Ok(Attribute::numbers(name, element, &bytes))
     }
 
-    fn variable(&mut self) -> Result<Variable, Fault> {
+    /// A variable, and whether it has records. Its shape lacks their axis.
+    fn variable(&mut self) -> Result<(Variable, bool), Fault> {
         let (name, axes) = (self.name()?, self.count()?);
         let ids = self.bytes(axes.saturating_mul(self.count_bytes))?;
         let attributes = self.list(ATTRIBUTES, Self::attribute)?;
         // The size that comes next overflows for large variables, and follows from the shape.
-        let ((code, element, default_fill), _size) = (self.kind()?, self.count()?);
+        let ((code, element), _size) = (self.kind()?, self.count()?);
         let offset = self.number(self.offset_bytes)?;
 
         let dimension = |id: &[u8]| self.dimensions.get(usize::try_from(integer(id, true)).ok()?);
@@ -215,72 +178,8 @@ impl Header<'_, '_> {
             array.shape.push(1);
             (array.item_axis, array.type_name) = (true, Some("S1".into()));
         } else {
-            array.exact = is_axis || attributes.iter().any(Attribute::marks_exact);
-            interpret(&mut array, &attributes, default_fill);
+            array.exact = is_axis;
         }
-        for attribute in attributes.iter().filter(|it| NAMES_COORDINATES.contains(&&*it.name)) {
-            let text = attribute.text();
-            self.coordinates.extend(text.split([' ', ',', ':']).map(String::from));
-        }
-        Ok(Variable { array, has_records })
-    }
-}
-
-/// Takes the fill values and the sign from the attributes.
-fn interpret(array: &mut Array, attributes: &[Attribute], default_fill: Option<u64>) {
-    let find = |name: &str| attributes.iter().find(|attribute| attribute.name == name);
-    let declared = ["_FillValue", "missing_value"].map(find);
-    let fills = declared.iter().flatten().flat_map(|attribute| attribute.values_as(array.element));
-    array.fills = fills.chain(default_fill.filter(|_| declared[0].is_none())).collect();
-    array.fills.sort_unstable();
-    array.fills.dedup();
-    // CDF-1 and CDF-2 have no unsigned types.
-    if find("_Unsigned").is_some_and(|attribute| attribute.text().eq_ignore_ascii_case("true")) {
-        array.element = match array.element {
-            I8 => U8,
-            I16 => U16,
-            I32 => U32,
-            other => other,
-        };
-    }
-}
-
-impl Attribute {
-    fn text(&self) -> String {
-        String::from_utf8_lossy(&self.bytes).trim_end_matches('\0').into()
-    }
-
-    /// Whether it shows its variable to be no measurement. Units tell latitude, longitude and time.
-    fn marks_exact(&self) -> bool {
-        let is_of_an_axis = |units: &str| {
-            let direction =
-                units.strip_prefix("degree").map(|it| it.trim_start_matches(['s', '_']));
-            matches!(direction, Some("north" | "east" | "N" | "E")) || units.contains(" since ")
-        };
-        MARKS_EXACT.contains(&&*self.name) || self.name == "units" && is_of_an_axis(&self.text())
-    }
-
-    /// The bits of each value that an `element` can hold. Writers often give a marker another type
-    /// than its variable has.
-    fn values_as(&self, element: ElementType) -> impl Iterator<Item = u64> {
-        let width = |element: ElementType| 8 * element.size() as u32;
-        self.bytes.chunks(self.element.size()).filter_map(move |bytes| {
-            let (bits, spare) = (integer(bytes, true), 64 - width(self.element));
-            let value = match self.element {
-                own if own == element => return Some(bits),
-                F32 => f64::from(f32::from_bits(bits as u32)),
-                F64 => f64::from_bits(bits),
-                own if own.is_signed_integer() => ((bits << spare) as i64 >> spare) as f64,
-                _ => bits as f64,
-            };
-            // An integer may be signed or, under `_Unsigned`, not.
-            let range = -(1i128 << (width(element) - 1))..1 << width(element);
-            match element {
-                F32 => Some((value as f32).to_bits().into()),
-                F64 => Some(value.to_bits()),
-                _ => (value.fract() == 0.0 && range.contains(&(value as i128)))
-                    .then_some(value as i128 as u64 & u64::MAX >> (64 - width(element))),
-            }
-        })
+        Ok((Variable::new(array, attributes), has_records))
     }
 }

@@ -6,8 +6,12 @@ use crate::{Array, Format, Layout, npy};
 pub(crate) const FORMAT: Format =
     Format { name: "NIfTI", recognise: |start| Version::of(start).is_some(), parse, audit: None };
 
-/// The intents of volumes whose values name regions.
-const LABELS: [u64; 2] = [1002, 1003];
+/// The intents of values that name regions, or the nodes of a surface. The last is CIFTI's.
+const LABELS: [u64; 5] = [1002, 1003, 1009, 2002, 3007];
+/// What starts a table of labels in the extensions of CIFTI and Caret, and of AFNI.
+const LABEL_TABLES: [&[u8]; 3] = [b"<LabelTable", b"VALUE_LABEL_DTABLE", b"ATLAS_LABEL_TABLE"];
+/// So much of the extensions is searched for one.
+const SEARCHED_BYTES: u64 = 4 << 20;
 
 /// Where a version's header has its fields.
 struct Version {
@@ -18,6 +22,7 @@ struct Version {
     dim: (usize, usize),
     vox_offset: (usize, usize),
     intent_code: (usize, usize),
+    scl_slope: (usize, usize),
 }
 
 const VERSIONS: [Version; 2] = [
@@ -28,6 +33,7 @@ const VERSIONS: [Version; 2] = [
         dim: (40, 2),
         vox_offset: (108, 4),
         intent_code: (68, 2),
+        scl_slope: (112, 4),
     },
     Version {
         header_bytes: 540,
@@ -36,6 +42,7 @@ const VERSIONS: [Version; 2] = [
         dim: (16, 8),
         vox_offset: (168, 8),
         intent_code: (504, 4),
+        scl_slope: (176, 8),
     },
 ];
 
@@ -63,13 +70,26 @@ fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
         (_, 4) => f32::from_bits(field(version.vox_offset) as u32) as u64,
         _ => field(version.vox_offset),
     };
+    // Some writers leave the size of a voxel out.
+    if ![0, 8 * item.byte_len()].contains(&field((version.datatype + 2, 2))) {
+        return Err("its type does not have the size that it states".into());
+    }
+    let slope = match version.scl_slope {
+        (_, 4) => f32::from_bits(field(version.scl_slope) as u32).into(),
+        _ => f64::from_bits(field(version.scl_slope)),
+    };
+    let extension_bytes = offset.saturating_sub(version.header_bytes).min(SEARCHED_BYTES);
+    let extensions = source.read_up_to(version.header_bytes, extension_bytes)?;
+    let has_labels =
+        LABEL_TABLES.iter().any(|table| extensions.windows(table.len()).any(|it| it == *table));
     layout.arrays.push(Array {
         name: "data".into(),
         // Four bytes after the header say whether it has extensions.
         offset: offset.max(version.header_bytes + 4),
         shape: (1..=axes as usize).rev().map(dim).chain(item.shape.iter().copied()).collect(),
         fortran_order: true,
-        exact: LABELS.contains(&field(version.intent_code)),
+        exact: has_labels || LABELS.contains(&field(version.intent_code)),
+        scaled: slope.is_normal() && slope != 1.0,
         ..item
     });
     Ok(())

@@ -1,7 +1,7 @@
 //! NumPy's .npz: a ZIP archive of .npy files.
 
 use crate::source::{Fault, Source};
-use crate::zip::{LOCAL_HEADER, read_directory};
+use crate::zip::{Directory, LOCAL_HEADER, read_directory};
 use crate::{Audit, Format, Layout, npy, opaque};
 
 const DESCRIPTOR: &[u8] = b"PK\x07\x08";
@@ -17,19 +17,23 @@ pub(crate) const FORMAT: Format = Format {
 fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
     // Set first, since the directory may be out of reach.
     layout.has_checksums = true;
-    let members = read_directory(source)?.members;
+    let Directory { members, start, .. } = read_directory(source)?;
     if !members.iter().any(|member| member.name.ends_with(".npy")) {
         opaque::mark_unread(layout, "zip");
         return Ok(());
     }
+    let mut starts: Vec<u64> = members.iter().map(|it| it.header_offset).chain([start]).collect();
+    starts.sort_unstable();
     for member in members {
+        let next = starts.get(starts.partition_point(|&other| other <= member.header_offset));
+        let end = member.data_offset.saturating_add(member.size).min(*next.unwrap_or(&u64::MAX));
         let Some(name) = member.name.strip_suffix(".npy") else { continue };
         if !member.is_stored() {
             layout.note(&format!("'{name}' is already compressed; numpy.savez would store it"));
             continue;
         }
         match npy::parse_at(source, member.data_offset, name) {
-            Ok(array) if array.range().end - member.data_offset <= member.size => {
+            Ok(array) if array.range().end <= end => {
                 layout.arrays.push(array);
             }
             Ok(_) => layout.note(&format!("'{name}' is cut short")),

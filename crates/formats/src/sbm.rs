@@ -13,10 +13,15 @@ const KINDS: [(ElementType, u8); 8] =
 pub(crate) const FORMAT: Format =
     Format { name: "SBM", recognise: |start| start.starts_with(MAGIC), parse, audit: None };
 
+/// The depth, height, width and channels that an SBM header gives, if `header` starts with one.
+pub fn sbm_shape(header: &[u8]) -> Option<[u64; 4]> {
+    let header = header.get(..HEADER_BYTES as usize).filter(|it| it.starts_with(MAGIC))?;
+    Some([20..28, 12..20, 4..12, 28..30].map(|field| little_endian(&header[field])))
+}
+
 fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
     let header = source.read(0, HEADER_BYTES)?;
-    let [width, height, depth, channels] =
-        [4..12, 12..20, 20..28, 28..30].map(|field| little_endian(&header[field]));
+    let [depth, height, width, channels] = sbm_shape(&header).ok_or("it has changed")?;
     let (element, _) = KINDS
         .into_iter()
         .find(|&(element, kind)| [element.size() as u8, kind] == header[30..])

@@ -27,8 +27,15 @@ fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
     let header = source.read(0, 8)?;
     let big_endian = header[0] == 0x3A;
     let pointers = source.read(FIXED_BYTES as u64, 4 * integer(&header[6..], big_endian))?;
-    for (number, pointer) in (1..).zip(pointers.chunks(4)) {
-        match trace(source, integer(pointer, big_endian), big_endian) {
+    let pointers: Vec<u64> = pointers.chunks(4).map(|it| integer(it, big_endian)).collect();
+    let mut starts = pointers.clone();
+    starts.sort_unstable();
+    for (number, &start) in (1..).zip(&pointers) {
+        let next = starts.get(starts.partition_point(|&other| other <= start));
+        match trace(source, start, big_endian) {
+            Ok(array) if next.is_some_and(|&next| array.range().end > next) => {
+                layout.note(&format!("trace {number} runs into the next"));
+            }
             Ok(array) => layout.arrays.push(Array { name: format!("trace{number}"), ..array }),
             Err(Fault::Unreadable(why)) => layout.note(&format!("trace {number}: {why}")),
             Err(error) => return Err(error),

@@ -12,9 +12,11 @@ const TEXT_BYTES: u64 = 3200;
 const FILE_HEADER_BYTES: u64 = 3600;
 const TRACE_HEADER_BYTES: u64 = 240;
 /// Where a trace's header has its number of samples.
-const SAMPLES_IN_TRACE: u64 = 114;
-/// So many traces, spread over the file, must have the length of the first.
-const TRACES_COMPARED: u64 = 32;
+const SAMPLES_IN_TRACE: usize = 114;
+/// A trace's header starts with three counters, which never all look like characters.
+const COUNTER_BYTES: usize = 12;
+/// The constant 0x01020304 of revision 2, in a file whose bytes are swapped in pairs.
+const SWAPPED_IN_PAIRS: [u8; 4] = [2, 1, 4, 3];
 /// A variable number of textual extensions ends within this many.
 const MAX_EXTENSIONS: u64 = 1000;
 
@@ -97,6 +99,32 @@ impl<'a> Binary<'a> {
         [[b'C', b' '], [0xC3, 0x40]].into_iter().any(is_usual)
     }
 
+    /// The number of samples that the trace at `offset` gives, unless there is text and no trace.
+    fn samples_of_trace(&self, source: &mut Source, offset: u64) -> Result<Option<u64>, Fault> {
+        let bytes = source.read(offset, SAMPLES_IN_TRACE as u64 + 2)?;
+        let is_text = [b' '..=b'~', 0x40..=0xF9]
+            .iter()
+            .any(|characters| bytes[..COUNTER_BYTES].iter().all(|byte| characters.contains(byte)));
+        Ok((!is_text).then(|| integer(&bytes[SAMPLES_IN_TRACE..], self.big_endian)))
+    }
+
+    /// Whether every one of `count` traces that is in reach gives this number of `samples`.
+    fn all_have(
+        &self,
+        source: &mut Source,
+        samples: u64,
+        [start, step, count]: [u64; 3],
+    ) -> Result<bool, Fault> {
+        for trace in (0..count).map(|number| start + number * step) {
+            if !source.reaches(trace + TRACE_HEADER_BYTES) {
+                break;
+            } else if self.samples_of_trace(source, trace)? != Some(samples) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     /// Where the first trace starts, if the header can be believed.
     fn first_trace(&self, source: &mut Source) -> Result<u64, Fault> {
         let after = |extensions: u64| FILE_HEADER_BYTES + TEXT_BYTES * extensions;
@@ -128,6 +156,8 @@ struct Traces {
     fills_file: bool,
     /// Whether the traces' own headers give this number of samples.
     is_confirmed: bool,
+    /// Whether the header of every trace was in reach. In an archive from a pipe, it may not be.
+    is_all_seen: bool,
 }
 
 fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
@@ -144,7 +174,11 @@ fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
         layout.format = None;
         return Ok(());
     }
-    let Traces { start, count, samples, extension_bytes, fills_file, .. } = found?;
+    if bytes[3296..3300] == SWAPPED_IN_PAIRS {
+        return Err("its bytes are swapped in pairs".into());
+    }
+    let Traces { start, count, samples, extension_bytes, fills_file, is_all_seen, .. } = found?;
+    let exact = !is_all_seen && header.field(3502, 2) != 1;
     if !fills_file {
         layout.note("its last trace is cut short");
     }
@@ -153,7 +187,7 @@ fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
         Array { name: "headers".into(), shape: vec![count, TRACE_HEADER_BYTES], ..headers };
     let mut members = vec![Member::by_row(headers)];
     members.extend((extension_bytes > 0).then(|| Member::filler(vec![count, extension_bytes])));
-    members.push(Member::by_row(Array { shape: vec![count, samples], ..sample }));
+    members.push(Member::by_row(Array { shape: vec![count, samples], exact, ..sample }));
     layout.arrays.push(Array { name: "data".into(), ..Array::interleaved(start, members) });
     Ok(())
 }
@@ -170,34 +204,49 @@ fn find_traces(source: &mut Source, header: &Binary, sample_bytes: u64) -> Resul
     let extensions = header.newer_field(3506, if header.bytes[3501] == 0 { 4 } else { 2 });
     let extension_bytes = TRACE_HEADER_BYTES * extensions.unwrap_or(0);
     let stated = header.newer_field(3268, 4).unwrap_or(header.field(3220, 2));
-    let mut readings = Vec::new();
     for start in [header.first_trace(source)?, FILE_HEADER_BYTES] {
-        let samples_at = |source: &mut Source, offset: u64| {
-            Ok::<_, Fault>(integer(&source.read(offset + SAMPLES_IN_TRACE, 2)?, header.big_endian))
-        };
         if start < FILE_HEADER_BYTES || start.saturating_add(TRACE_HEADER_BYTES) > end {
             continue;
         }
-        let own = samples_at(source, start)?;
-        for samples in [stated, own].into_iter().filter(|&samples| samples > 0) {
+        let Some(own) = header.samples_of_trace(source, start)? else { continue };
+        let mut readings = Vec::new();
+        for samples in [Some(stated), Some(own).filter(|&own| own != stated)].into_iter().flatten()
+        {
             let step = TRACE_HEADER_BYTES + extension_bytes + samples * sample_bytes;
-            let (count, fills_file) = ((end - start) / step, (end - start).is_multiple_of(step));
-            let mut agree = count > 0;
-            for probe in 1..=TRACES_COMPARED {
-                let trace = start + count.saturating_sub(1) * probe / TRACES_COMPARED * step;
-                // In an archive that comes from a pipe, only the first traces are in reach.
-                if source.reaches(trace + TRACE_HEADER_BYTES) {
-                    agree &= samples_at(source, trace)? == own;
-                }
-            }
+            let room = (end - start) / step;
+            // A trailer of text may follow the traces that revision 2 counts, without being counted.
+            let is_trailed = |&count: &u64| {
+                count < room && (end - start - count * step).is_multiple_of(TEXT_BYTES)
+            };
+            let counted = header.newer_field(3512, 8).filter(is_trailed);
+            let count = counted.unwrap_or(room);
+            let fills_file = counted.is_some() || (end - start).is_multiple_of(step);
             let is_confirmed = own == samples % (1 << 16) && own > 0;
-            let traces =
-                Traces { start, count, samples, extension_bytes, fills_file, is_confirmed };
-            readings.extend((agree && (fills_file || is_confirmed)).then_some(traces));
+            // Against the word of a trace itself, it takes another trace where the next is expected.
+            let is_likely = is_confirmed || fills_file && (own == 0 || count > 1);
+            if samples > 0
+                && count > 0
+                && is_likely
+                && header.all_have(source, own, [start, step, count])?
+            {
+                let is_all_seen = source.reaches(start + (count - 1) * step + TRACE_HEADER_BYTES);
+                readings.push(Traces {
+                    start,
+                    count,
+                    samples,
+                    extension_bytes,
+                    fills_file,
+                    is_confirmed,
+                    is_all_seen,
+                });
+            }
+        }
+        if let Some(best) = readings.into_iter().min_by_key(|it| (!it.is_confirmed, !it.fills_file))
+        {
+            return Ok(best);
         }
     }
-    let best = readings.into_iter().min_by_key(|traces| (!traces.is_confirmed, !traces.fills_file));
-    best.ok_or_else(|| "its traces vary in length, or have another than its header says".into())
+    Err("its traces vary in length, or have another than its header says".into())
 }
 
 /// One trace's header, as a record.

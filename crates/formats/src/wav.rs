@@ -91,7 +91,8 @@ fn one_frame(format: &[u8], big_endian: bool) -> Result<Array, Fault> {
     // A sample lies at the top of its bytes. An extensible header says apart how many bits it has.
     let valid_bits = if word(0, 2)? == EXTENSIBLE { word(18, 2)? } else { 0 };
     let bits = if valid_bits > 0 { valid_bits } else { word(14, 2).unwrap_or(0) };
-    let spare = (8 * frame_bytes / channels).saturating_sub(bits);
+    let spare = (8 * frame_bytes / channels).checked_sub(bits);
+    let spare = spare.ok_or("its samples have more bits than its frames")?;
     let pad_bits = if coding == PCM && bits > 0 { spare as u8 } else { 0 };
     Ok(Array {
         big_endian,

@@ -8,6 +8,10 @@ const DIRECTORY_END: &[u8] = b"PK\x05\x06";
 const ZIP64_LOCATOR: &[u8] = b"PK\x06\x07";
 /// Stands for a size or offset that is in the ZIP64 extra field.
 const IN_ZIP64: u64 = 0xFFFF_FFFF;
+/// The records after the directory, last first. A comment follows the last.
+const END_BYTES: u64 = 22;
+const LOCATOR_BYTES: u64 = 20;
+const ZIP64_END_BYTES: u64 = 56;
 const ENCRYPTED: u64 = 1;
 const DAMAGED: &str = "its directory is damaged";
 
@@ -16,8 +20,12 @@ const DAMAGED: &str = "its directory is damaged";
 pub struct Directory {
     /// In the order of the directory.
     pub members: Vec<Member>,
+    /// Where the directory starts.
+    pub start: u64,
     /// Whether they fill the directory, as they do unless it is damaged.
     pub is_whole: bool,
+    /// Whether only the records that end an archive follow the directory, and nothing follows them.
+    pub ends_file: bool,
     /// The archive's comment.
     pub comment: Vec<u8>,
 }
@@ -50,29 +58,38 @@ impl Member {
     }
 }
 
-/// The offset and size of the central directory, and the comment.
-fn find_directory(source: &mut Source) -> Result<(u64, u64, Vec<u8>), Fault> {
-    // The end record has 22 bytes and a comment; the ZIP64 locator has 20 and comes before it.
-    let tail_bytes = source.length().min(20 + 22 + 0xFFFF);
-    let tail = source.read(source.length() - tail_bytes, tail_bytes)?;
-    let end =
-        tail.windows(22).rposition(|w| w.starts_with(DIRECTORY_END)).ok_or("it is cut short")?;
-    let comment = tail[end + 22..].to_vec();
-    match end.checked_sub(20).map(|start| &tail[start..]) {
+/// The directory without its members, and its size.
+fn find_directory(source: &mut Source) -> Result<(Directory, u64), Fault> {
+    let tail_bytes = source.length().min(LOCATOR_BYTES + END_BYTES + 0xFFFF);
+    let tail_start = source.length() - tail_bytes;
+    let tail = source.read(tail_start, tail_bytes)?;
+    let end = tail.windows(END_BYTES as usize).rposition(|it| it.starts_with(DIRECTORY_END));
+    let end = end.ok_or("it is cut short")?;
+    let (record, comment) = tail[end..].split_at(END_BYTES as usize);
+    let mut ends_file = little_endian(&record[20..]) == comment.len() as u64;
+    let [start, size, limit] = match end.checked_sub(LOCATOR_BYTES as usize).map(|at| &tail[at..]) {
         Some(locator) if locator.starts_with(ZIP64_LOCATOR) => {
-            let record = source.read(little_endian(&locator[8..16]), 56)?;
-            Ok((little_endian(&record[48..]), little_endian(&record[40..48]), comment))
+            let offset = little_endian(&locator[8..16]);
+            let record = source.read(offset, ZIP64_END_BYTES)?;
+            ends_file &= offset + ZIP64_END_BYTES + LOCATOR_BYTES == tail_start + end as u64;
+            [little_endian(&record[48..]), little_endian(&record[40..48]), offset]
         }
-        _ => Ok((
-            little_endian(&tail[end + 16..][..4]),
-            little_endian(&tail[end + 12..][..4]),
-            comment,
-        )),
+        _ => [
+            little_endian(&record[16..20]),
+            little_endian(&record[12..16]),
+            tail_start + end as u64,
+        ],
+    };
+    // Otherwise the offsets count from another start, as in archives that were joined.
+    if start.checked_add(size) != Some(limit) {
+        return Err("its directory is not where its end says".into());
     }
+    let (members, comment) = (Vec::new(), comment.into());
+    Ok((Directory { members, start, is_whole: false, ends_file, comment }, size))
 }
 
 pub(crate) fn read_directory(source: &mut Source) -> Result<Directory, Fault> {
-    let (start, size, comment) = find_directory(source)?;
+    let (found @ Directory { start, .. }, size) = find_directory(source)?;
     let directory = source.read(start, size)?;
     let (mut members, mut rest) = (Vec::new(), &directory[..]);
     while rest.starts_with(DIRECTORY_ENTRY) {
@@ -110,7 +127,7 @@ pub(crate) fn read_directory(source: &mut Source) -> Result<Directory, Fault> {
     if members.is_empty() {
         return Err(DAMAGED.into());
     }
-    Ok(Directory { members, is_whole: rest.is_empty(), comment })
+    Ok(Directory { members, is_whole: rest.is_empty(), ..found })
 }
 
 fn zip64_field(mut extra: &[u8]) -> Option<&[u8]> {

@@ -10,6 +10,8 @@ use std::ops::Range;
 const DEFLATE: u64 = 8;
 /// The flags that give the level of compression, or say that the CRC follows the data.
 const PACKING_FLAGS: u16 = 0b1110;
+const SIZES_FOLLOW_DATA: u64 = 8;
+const STRAY_BYTES: &str = "it has bytes that belong to no member";
 const ZIP64_FIELD: [u8; 2] = [1, 0];
 const ZIP64_VERSION: u16 = 45;
 /// Stands for a size or offset that is in the ZIP64 field.
@@ -47,23 +49,45 @@ pub(crate) fn unpack(input: &mut Input, output: &mut Output) -> io::Result<bool>
         return Ok(false);
     } else if !directory.is_whole {
         return Err(refusal("its directory is damaged"));
+    } else if !directory.ends_file {
+        return Err(refusal("other data follows its end"));
     }
     let mut entries = vec![Vec::new(); members.len()];
     let mut in_file_order: Vec<_> = members.iter().zip(&mut entries).collect();
     in_file_order.sort_by_key(|(member, _)| member.header_offset);
-    let mut end = 0;
-    for (member, entry) in in_file_order {
-        if member.header_offset < end {
-            return Err(refusal("its members overlap"));
+    if in_file_order[0].0.header_offset > 0 {
+        return Err(refusal(STRAY_BYTES));
+    }
+    let nexts: Vec<u64> = in_file_order[1..].iter().map(|(it, _)| it.header_offset).collect();
+    for ((member, entry), next) in
+        in_file_order.into_iter().zip(nexts.into_iter().chain([directory.start]))
+    {
+        let gap = next.checked_sub(member.data_offset.saturating_add(member.size));
+        let gap = gap.ok_or_else(|| refusal("its members overlap"))?;
+        if gap > 0 && !is_descriptor(member, gap, input)? {
+            return Err(refusal(STRAY_BYTES));
         }
         *entry = store(input, member, output)?;
-        end = member.data_offset + member.size;
     }
     let (start, entries) = (output.stream_position()?, entries.concat());
     output.write_all(&entries)?;
     let count = members.len() as u64;
     output.write_all(&ending(count, start, entries.len() as u64, &directory.comment))?;
     Ok(true)
+}
+
+/// Whether the `gap` bytes after a member only repeat its CRC and sizes, with or without a
+/// signature and in either width.
+fn is_descriptor(member: &ZipMember, gap: u64, input: &mut Input) -> io::Result<bool> {
+    let width = match gap {
+        _ if member.flags & SIZES_FOLLOW_DATA == 0 => return Ok(false),
+        12 | 16 => 4,
+        20 | 24 => 8,
+        _ => return Ok(false),
+    };
+    let sizes =
+        [member.size, member.unpacked_size].map(|size| size.to_le_bytes()[..width].to_vec());
+    Ok(read_at(input, member.data_offset + member.size, gap)?.ends_with(&sizes.concat()))
 }
 
 /// Writes a member, and returns its entry in the directory.
@@ -78,17 +102,18 @@ fn store(input: &mut Input, member: &ZipMember, output: &mut Output) -> io::Resu
     output.write_all(&local.stored(size, None)?)?;
 
     input.seek(SeekFrom::Start(member.data_offset))?;
-    let packed = input.take(member.size);
+    let mut packed = input.take(member.size);
     let content: Box<dyn Read> = match member.method {
-        _ if member.is_stored() => Box::new(packed),
-        Some(DEFLATE) => Box::new(DeflateDecoder::new(packed)),
+        _ if member.is_stored() => Box::new(&mut packed),
+        Some(DEFLATE) => Box::new(DeflateDecoder::new(&mut packed)),
         _ => return Err(refusal(format_args!("'{name}' is encrypted, or not under deflate"))),
     };
     let mut content = CrcReader::new(content.take(size.saturating_add(1)));
     if io::copy(&mut content, output)? != size || content.crc().sum().to_le_bytes() != crc {
         return Err(refusal(format_args!("'{name}' does not fit its checksum")));
     }
-    Ok([entry, comment].concat())
+    drop(content);
+    if packed.limit() > 0 { Err(refusal(STRAY_BYTES)) } else { Ok([entry, comment].concat()) }
 }
 
 struct Header {

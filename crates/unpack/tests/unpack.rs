@@ -34,7 +34,10 @@ fn npz(streamed: bool) -> [Vec<u8>; 2] {
     let entry = file.windows(4).rposition(|bytes| bytes == b"PK\x01\x02").unwrap();
     file[entry + 16..][..4].copy_from_slice(&crc32fast::hash(&array).to_le_bytes());
     let size = entry + if streamed { 46 + "b.npy".len() + 4 } else { 24 };
-    file[size..][..4].copy_from_slice(&(array.len() as u32).to_le_bytes());
+    let descriptor = file.windows(4).rposition(|bytes| bytes == b"PK\x07\x08").map(|at| at + 16);
+    for size in descriptor.into_iter().chain([size]) {
+        file[size..][..4].copy_from_slice(&(array.len() as u32).to_le_bytes());
+    }
     [file, fixtures::zip(&[("a.npy", 0, &array), ("b.npy", 0, &array)], false)]
 }
 
@@ -82,6 +85,40 @@ fn an_npz_becomes_the_archive_that_stores_its_members() {
         unpacked(&fixtures::zip(&[("a.npy", 12, b"x")], false)).0,
         Outcome::Refused(_)
     ));
+}
+
+#[test]
+fn an_npz_with_bytes_that_would_be_dropped_is_refused() {
+    let [file, _] = npz(false);
+    let places = |signature: &[u8]| {
+        Vec::from_iter((0..file.len()).filter(|&at| file[at..].starts_with(signature)))
+    };
+    let (members, entries, end) = (places(b"PK\x03\x04"), places(b"PK\x01\x02"), file.len() - 22);
+    // One more byte at `at`, with 1 added to the offsets and sizes at these places.
+    let with = |at: usize, moved: &[usize]| {
+        let mut file = file.clone();
+        for &place in moved {
+            let number = u32::from_le_bytes(file[place..][..4].try_into().unwrap());
+            file[place..][..4].copy_from_slice(&(number + 1).to_le_bytes());
+        }
+        file.insert(at, b'x');
+        file
+    };
+    let mut unlisted = [&file[..entries[0]], &file[entries[1]..]].concat();
+    let size = unlisted.len() - 10;
+    unlisted[size] /= 2;
+    for (file, cause) in [
+        (unlisted, "no member"),
+        (with(members[1], &[entries[1] + 42, end + 16]), "no member"),
+        (with(entries[0], &[end + 16]), "no member"),
+        (with(entries[0], &[entries[1] + 20, end + 16]), "no member"),
+        (with(end, &[]), "not where"),
+        (with(file.len(), &[]), "follows its end"),
+        (file.repeat(2), "not where"),
+    ] {
+        let outcome = unpacked(&file).0;
+        assert!(matches!(&outcome, Outcome::Refused(why) if why.contains(cause)), "{outcome:?}");
+    }
 }
 
 #[test]

@@ -40,6 +40,10 @@ fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
             Some(other) => layout.note(&format!("'{name}' is a {other} extension")),
         }
         next = unit.next(source)?;
+        if next.is_none() && unit.hides_another(source)? {
+            layout.arrays.pop_if(|array| array.offset == unit.data_offset);
+            layout.note(&format!("'{}' does not end where its header says", unit.name(number)));
+        }
         number += 1;
     }
     Ok(())
@@ -49,6 +53,8 @@ fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
 fn image(unit: &Unit, name: String) -> Array {
     let mut array = Array::new(name, unit.data_offset, unit.element, unit.shape.clone());
     (array.big_endian, array.fills) = (unit.element != U8, unit.blank().into_iter().collect());
+    let factor = unit.text("BSCALE").and_then(|it| it.replace(['D', 'd'], "e").parse::<f64>().ok());
+    array.scaled = factor.is_some_and(|factor| factor != 1.0);
     if let (&[groups, numbers], 1..) = (&unit.shape[..], unit.parameters) {
         // They say where and when the values were measured.
         let parameters = Array {

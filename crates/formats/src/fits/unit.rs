@@ -122,6 +122,22 @@ impl Unit {
         self.data_offset.saturating_add(padded)
     }
 
+    /// Whether a block of its data starts as the header of an extension does, which shows its size
+    /// to be overstated. Only a unit that ends inside the file, and not at another, is searched.
+    pub(super) fn hides_another(&self, source: &mut Source) -> Result<bool, Fault> {
+        if self.end() >= source.length() {
+            return Ok(false);
+        }
+        for start in (self.data_offset..self.end()).step_by(BLOCK_BYTES as usize) {
+            match &source.read_up_to(start, 10)?[..] {
+                [] => break,
+                b"XTENSION= " => return Ok(true),
+                _ => {}
+            }
+        }
+        Ok(false)
+    }
+
     /// Where the next unit starts, if there is one in reach.
     pub(super) fn next(&self, source: &mut Source) -> Result<Option<u64>, Fault> {
         Ok((source.read_up_to(self.end(), 8)? == b"XTENSION").then(|| self.end()))

@@ -2,6 +2,8 @@
 
 use crate::source::{Fault, Source, little_endian};
 
+const IS_TILED: u64 = 0x200;
+const IS_DEEP: u64 = 0x800;
 const IS_MULTI_PART: u64 = 0x1000;
 /// The name of an attribute, a type or a channel has at most 255 bytes and a zero.
 const MAX_NAME_BYTES: u64 = 256;
@@ -19,15 +21,36 @@ pub struct Headers {
     pub end: u64,
 }
 
-/// The attributes of a part: each name, with the offset of its value and that value.
+/// The header of one part.
 #[derive(Debug)]
-pub struct Header(Vec<(String, u64, Vec<u8>)>);
+pub struct Header {
+    /// Each name, with the offset of its value and that value.
+    attributes: Vec<(String, u64, Vec<u8>)>,
+    /// The file's flags, if this is its only part. They then count, and its attributes do not.
+    flags: Option<u64>,
+}
 
 impl Header {
     /// The offset and the value of an attribute.
     pub fn find(&self, name: &str) -> Option<(u64, &[u8])> {
-        let found = self.0.iter().find(|attribute| attribute.0 == name);
+        let found = self.attributes.iter().find(|attribute| attribute.0 == name);
         found.map(|(_, offset, value)| (*offset, &value[..]))
+    }
+
+    pub(super) fn is_tiled(&self) -> bool {
+        self.flags.map_or(self.value("type") == Some(b"tiledimage"), |flags| flags & IS_TILED != 0)
+    }
+
+    pub(super) fn is_deep(&self) -> bool {
+        self.value("type").is_some_and(|kind| kind.starts_with(b"deep"))
+            || self.flags.is_some_and(|flags| flags & IS_DEEP != 0)
+    }
+
+    /// The names of its Cryptomattes, whose layers hold the hashes of objects as floats.
+    pub(super) fn cryptomattes(&self) -> impl Iterator<Item = String> {
+        let is_name = |key: &str| key.starts_with("cryptomatte/") && key.ends_with("/name");
+        let names = self.attributes.iter().filter(move |attribute| is_name(&attribute.0));
+        names.map(|(.., value)| String::from_utf8_lossy(value).into())
     }
 
     pub(super) fn value(&self, name: &str) -> Option<&[u8]> {
@@ -37,7 +60,8 @@ impl Header {
 
 impl Headers {
     pub(crate) fn read(source: &mut Source) -> Result<Self, Fault> {
-        let is_multi_part = little_endian(&source.read(4, 4)?) & IS_MULTI_PART != 0;
+        let flags = little_endian(&source.read(4, 4)?);
+        let is_multi_part = flags & IS_MULTI_PART != 0;
         let (mut parts, mut end) = (Vec::new(), 8);
         while is_multi_part || parts.is_empty() {
             let mut attributes = Vec::new();
@@ -50,7 +74,7 @@ impl Headers {
             if attributes.is_empty() {
                 break;
             }
-            parts.push(Header(attributes));
+            parts.push(Header { attributes, flags: (!is_multi_part).then_some(flags) });
         }
         if parts.is_empty() {
             Err(MALFORMED.into())

@@ -46,8 +46,7 @@ pub struct Level {
 impl Image {
     /// The part with this header, or why it is not such an image.
     pub fn of(header: &Header, is_multi_part: bool) -> Result<Self, &'static str> {
-        let kind = header.value("type").unwrap_or_default();
-        if kind.starts_with(b"deep") {
+        if header.is_deep() {
             return Err("it has deep pixels");
         }
         let window = header.value("dataWindow").filter(|it| it.len() == 16).ok_or(MALFORMED)?;
@@ -55,12 +54,12 @@ impl Image {
         let size = [4, 0]
             .map(|at| i32::try_from(corner(at + 8) - corner(at) + 1).unwrap_or(0).max(0) as u64);
         let channels = header.value("channels").and_then(channels).ok_or(MALFORMED)?;
-        let (tile, mode) = match header.value("tiles").filter(|_| kind != b"scanlineimage") {
-            None => (None, 0),
+        let (tile, mode) = match header.value("tiles") {
+            _ if !header.is_tiled() => (None, 0),
             Some(tiles @ &[.., mode]) if tiles.len() == 9 => {
                 (Some([4, 0].map(|at| little_endian(&tiles[at..at + 4]))), mode)
             }
-            Some(_) => return Err(MALFORMED),
+            _ => return Err(MALFORMED),
         };
         if size.contains(&0) || tile.is_some_and(|tile| tile.contains(&0)) || channels.is_empty() {
             return Err(MALFORMED);
@@ -88,6 +87,8 @@ fn channels(mut list: &[u8]) -> Option<Vec<Channel>> {
             sampling: Some([12, 8].map(field)).filter(|sampling| !sampling.contains(&0))?,
         });
     }
+    // Pixels have their channels in this order, whatever that of the list.
+    channels.sort_by(|a, b| a.name.cmp(&b.name));
     Some(channels)
 }
 

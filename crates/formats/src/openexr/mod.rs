@@ -5,6 +5,9 @@ pub(crate) mod decode;
 pub(crate) mod header;
 pub(crate) mod image;
 
+use std::collections::HashSet;
+use std::ops::Range;
+
 use crate::ElementType::U32;
 use crate::source::{Fault, Source, little_endian};
 use crate::{Array, Format, Layout, Member};
@@ -36,6 +39,7 @@ struct Part {
 
 fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
     let Headers { parts, is_multi_part, end: mut table } = Headers::read(source)?;
+    let cryptomattes: HashSet<String> = parts.iter().flat_map(Header::cryptomattes).collect();
     for header in &parts {
         let part = match Part::of(header, is_multi_part) {
             Ok(part) => part,
@@ -58,8 +62,12 @@ fn parse(source: &mut Source, layout: &mut Layout) -> Result<(), Fault> {
                 layout.arrays.push(Array { name: "offsets".into(), ..offsets });
             }
             table += offsets.len() as u64;
-            match part.start(level.size, &offsets) {
-                Some(start) => layout.arrays.push(Array::interleaved(start, part.members(level))),
+            match part.chunks(level.size, &offsets) {
+                Some(chunks) if part.states_sizes(source, &chunks)? => {
+                    let members = part.members(level, &cryptomattes);
+                    layout.arrays.push(Array::interleaved(chunks[0].start, members));
+                }
+                Some(_) => layout.note("its lines or tiles have another size than its header says"),
                 None => layout.note("its lines or tiles are not in order"),
             }
         }
@@ -108,8 +116,21 @@ impl Part {
         [0, 1].map(|axis| size[axis].div_ceil(self.chunk(size)[axis]))
     }
 
-    /// Where a level starts, if the chunks at these `offsets` follow one another in order.
-    fn start(&self, size: [u64; 2], offsets: &[u8]) -> Option<u64> {
+    /// Whether the lead of each chunk that is in reach gives the size of its pixels.
+    fn states_sizes(&self, source: &mut Source, chunks: &[Range<u64>]) -> Result<bool, Fault> {
+        for chunk in chunks {
+            let pixels = chunk.start + self.lead_bytes;
+            if source.reaches(pixels)
+                && little_endian(&source.read(pixels - 4, 4)?) != chunk.end - pixels
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The places of a level's chunks, if those at these `offsets` follow one another in order.
+    fn chunks(&self, size: [u64; 2], offsets: &[u8]) -> Option<Vec<Range<u64>>> {
         let mut offsets: Vec<u64> =
             offsets.chunks(OFFSET_BYTES as usize).map(little_endian).collect();
         if self.image.is_bottom_up {
@@ -125,19 +146,24 @@ impl Part {
         };
         let [inner, last] =
             [chunk[1].min(size[1]), size[1] - (across - 1) * chunk[1]].map(line_bytes);
-        let mut expected = offsets[0];
+        let (mut expected, mut chunks) = (offsets[0], Vec::new());
         for (number, &offset) in (0u64..).zip(&offsets) {
             let (row, is_last) = (number / across * chunk[0], number % across == across - 1);
             let line = if is_last { last } else { inner }[usize::from(row % period > 0)];
             let bytes =
                 chunk[0].min(size[0] - row).checked_mul(line)?.checked_add(self.lead_bytes)?;
             expected = Some(offset).filter(|&offset| offset == expected)?.checked_add(bytes)?;
+            chunks.push(offset..expected);
         }
-        Some(offsets[0])
+        Some(chunks)
     }
 
     /// The leads of a level's chunks, and an array for each run of channels that belong together.
-    fn members(&self, &Level { halvings, size }: &Level) -> Vec<Member> {
+    fn members(
+        &self,
+        &Level { halvings, size }: &Level,
+        cryptomattes: &HashSet<String>,
+    ) -> Vec<Member> {
         let suffix = match halvings {
             [0, 0] => String::new(),
             [y, x] if y == x => format!("/mip{x}"),
@@ -161,8 +187,16 @@ impl Part {
                 (vec![size[0] / sampling[0], size[1] / sampling[1]], run.len() > 1);
             shape.extend(planar.then_some(run.len() as u64));
             let [rows, columns] = self.image.tile.unwrap_or([period / sampling[0], u64::MAX]);
-            // Integer channels hold the numbers of objects.
-            let array = Array { exact: element == U32, ..Array::new(name, 0, element, shape) };
+            // Integer channels hold the numbers of objects. The layers of a Cryptomatte have its
+            // name and a number, and may be parts.
+            let is_matte = |layer: &str| {
+                let stem = layer.trim_end_matches(|c: char| c.is_ascii_digit());
+                (stem.len()..layer.len()).any(|end| cryptomattes.contains(&layer[..end]))
+            };
+            let (layer, part) = (run[0].layer(), self.image.name.as_deref().unwrap_or_default());
+            let exact = element == U32
+                || [layer, part, &format!("{part}.{layer}")].into_iter().any(is_matte);
+            let array = Array { exact, ..Array::new(name, 0, element, shape) };
             members.push(Member { array, rows, columns, planar, is_filler: false });
         }
         members

@@ -1,5 +1,7 @@
 //! Every reader, on generated files and on the corpus.
 
+mod agreement;
+mod conventions;
 mod damage;
 mod fixtures;
 mod properties;
