@@ -24,7 +24,8 @@ impl Access {
         Ok(Self { metadata: path.metadata()?, list: list::at(path) })
     }
 
-    /// Opens `file` to the same people or, where that cannot be done, to fewer.
+    /// Opens `file` to the same people or, where that cannot be done, to fewer. It gets the same
+    /// owner too, if this process may give files away.
     #[cfg(unix)]
     pub fn give(&self, file: &File) -> io::Result<()> {
         use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
@@ -40,7 +41,10 @@ impl Access {
             (false, true) if self.list.is_none() => mode & (OWNER | (mode & OTHERS) << 3 | OTHERS),
             _ => mode & OWNER,
         };
-        file.set_permissions(PermissionsExt::from_mode(mode))
+        let outcome = file.set_permissions(PermissionsExt::from_mode(mode));
+        // This comes last, since only the owner may change all the rest.
+        let _ = fchown(file, Some(self.metadata.uid()), None);
+        outcome
     }
 
     #[cfg(not(unix))]

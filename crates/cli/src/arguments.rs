@@ -21,6 +21,8 @@ Without a command it works as gzip does, but always keeps its input:
   floatpress field.npy
   floatpress -d field.npy.fpress
   floatpress -dc field.npy.fpress > copy.npy
+  floatpress -9 -T4 field.npy       (-1 and -2 are --level fast; -9 and up are max)
+  floatpress -t field.npy.fpress    (tests it; -l lists its sizes)
   tar -I floatpress -cf fields.tar.fpress fields/
 
 `floatpress COMMAND --help` has more. Exit status: 0 done, 1 bad data or I/O, 2 bad usage.";
@@ -58,7 +60,7 @@ const MAPS: &[&str] = &[
 
 /// Compresses arrays of numbers and the files that hold them; without loss, unless asked
 #[derive(Parser)]
-#[command(name = "floatpress", version, after_help = EXAMPLES)]
+#[command(name = "floatpress", version, after_help = EXAMPLES, args_override_self = true)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -71,8 +73,12 @@ pub struct Common {
     /// No progress bar, notices or summary
     #[arg(short, long, global = true, display_order = 100)]
     pub quiet: bool,
+    /// Notices and a summary, as is the default
+    #[arg(short, long, global = true, display_order = 100, overrides_with = "quiet")]
+    verbose: bool,
     /// Threads to use; 0 is one for each core
-    #[arg(long, value_name = "N", default_value_t = 0, global = true, display_order = 100)]
+    #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
+    #[arg(global = true, display_order = 100)]
     pub threads: usize,
 }
 
@@ -137,6 +143,12 @@ pub enum Command {
         #[arg(ignore_case = true)]
         shell: clap_complete::Shell,
     },
+    /// `-t`
+    #[command(skip)]
+    Test { files: Files, memory: Memory },
+    /// `-l`
+    #[command(skip)]
+    List { files: Files },
 }
 
 #[derive(Args)]
@@ -151,7 +163,7 @@ pub struct Files {
     #[arg(short, long)]
     pub force: bool,
     /// Write to standard output; several outputs follow one another
-    #[arg(short = 'c', long, conflicts_with = "output")]
+    #[arg(short = 'c', long, alias = "to-stdout", conflicts_with = "output")]
     pub stdout: bool,
     /// Keep the inputs, as is always done
     #[arg(short, long)]

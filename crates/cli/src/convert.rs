@@ -99,7 +99,7 @@ pub fn decompress(
         let mut decoder = decoder.joined_files(true);
         outputs.write(&input, output, &mut |out| decoder.decode_stream(&input, out).map(drop))?
     } else {
-        let input = input.seekable()?.undated();
+        let input = input.without_padding()?.undated();
         let mut archive = Archive::with_decoder(&input, decoder).about(path)?;
         outputs.write(&input, output, &mut |out| extract(&mut archive, part, out))?
     };

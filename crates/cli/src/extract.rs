@@ -19,13 +19,38 @@ pub fn extract(archive: &mut Archive<&Input>, part: &Part, out: &mut dyn Write) 
         Some(Format::Raw) => Vec::new(),
         None if section.plain_bytes => Vec::new(),
         None | Some(Format::Npy) => formats::npy_header(&array),
-        Some(Format::Sbm) => formats::sbm_header(&array).ok_or_else(|| {
-            let cause = "SBM takes up to four axes in C order, of f16, f32 or integers to 32 bits";
-            Error::Usage(cause.into())
-        })?,
+        Some(Format::Sbm) => formats::sbm_header(&bitmap(archive, number, &axes, array)?)
+            .ok_or_else(|| {
+                let cause =
+                    "SBM takes up to four axes in C order, of f16, f32 or integers to 32 bits";
+                Error::Usage(cause.into())
+            })?,
     };
     out.write_all(&header)?;
     archive.read_to(number, &region, out).map(drop)
+}
+
+/// Three axes may be an image with channels or a volume. If the `part` has three and its section
+/// came from an SBM file, this gives it all four, as that file's header has them.
+fn bitmap(
+    archive: &mut Archive<&Input>,
+    number: usize,
+    axes: &[Selection],
+    mut part: formats::Array,
+) -> Result<formats::Array> {
+    const HEADER_BYTES: u64 = 32;
+    let before = number.checked_sub(1).and_then(|before| archive.sections().nth(before));
+    let Some(&[bytes @ HEADER_BYTES..]) =
+        before.filter(|it| it.plain_bytes && part.shape.len() == 3).map(|it| &it.shape[..])
+    else {
+        return Ok(part);
+    };
+    let end = Region { start: vec![bytes - HEADER_BYTES], shape: vec![HEADER_BYTES] };
+    if let Some([depth, .., channels]) = formats::sbm_shape(&archive.read(number - 1, &end)?) {
+        let (first, last) = ((depth == 1).then_some(1), (channels == 1).then_some(1));
+        part.shape = first.into_iter().chain(axes.iter().map(len)).chain(last).collect();
+    }
+    Ok(part)
 }
 
 fn len(axis: &Selection) -> u64 {

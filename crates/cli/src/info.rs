@@ -1,4 +1,4 @@
-//! `info`.
+//! `info` and `-l`.
 
 use crate::input::Input;
 use crate::message::{About, Failure, grouped};
@@ -23,10 +23,10 @@ struct Entry {
 }
 
 pub fn info(path: &Path, as_json: bool) -> Result<(), Failure> {
-    let input = Input::open(path, true)?.seekable()?;
+    let input = Input::open(path, true)?.without_padding()?;
     let entries =
         Archive::open(&input).and_then(|mut archive| entries(&mut archive)).about(path)?;
-    let raw_bytes = entries.iter().map(|entry| entry.section.source_bytes()).sum();
+    let raw_bytes: u64 = entries.iter().map(|entry| entry.section.source_bytes()).sum();
     let packed_bytes = input.length.unwrap_or_default();
     let lossy = entries.iter().any(|entry| entry.loss.is_some());
     let origin = entries.first().and_then(|entry| unpack::origin(&entry.section));
@@ -40,15 +40,31 @@ pub fn info(path: &Path, as_json: bool) -> Result<(), Failure> {
             "sections": sections,
         }))
     } else {
-        let ratio = raw_bytes as f64 / packed_bytes as f64;
-        let [raw, packed] = [raw_bytes, packed_bytes].map(grouped);
-        let kind = if lossy { "lossy" } else { "lossless" };
-        let origin = origin.map(|format| format!(", unpacked from {format}")).unwrap_or_default();
-        let total = format!("{raw} bytes in {packed}, ratio {ratio:.2}, {kind}{origin}");
+        let total = total(entries.iter().map(|entry| &entry.section), packed_bytes);
         let lines = entries.iter().enumerate().flat_map(|(number, entry)| entry.lines(number));
         [total].into_iter().chain(lines).map(|line| printable(&line) + "\n").collect()
     })?;
     entries.into_iter().try_for_each(|entry| entry.chunks.map(drop)).about(path)
+}
+
+/// Prints the first line of `info`, after the file's name.
+pub fn list(path: &Path) -> Result<(), Failure> {
+    let input = Input::open(path, true)?.without_padding()?;
+    let archive = Archive::open(&input).about(path)?;
+    let total = total(archive.sections(), input.length.unwrap_or_default());
+    print(&(printable(&format!("{}: {total}", path.display())) + "\n"))
+}
+
+/// One line about a whole file.
+fn total<'a>(sections: impl Iterator<Item = &'a Section>, packed_bytes: u64) -> String {
+    let sections: Vec<_> = sections.collect();
+    let raw_bytes = sections.iter().map(|section| section.source_bytes()).sum();
+    let ratio = raw_bytes as f64 / packed_bytes as f64;
+    let [raw, packed] = [raw_bytes, packed_bytes].map(grouped);
+    let kind = if sections.iter().all(|it| it.loss.is_empty()) { "lossless" } else { "lossy" };
+    let origin = sections.first().and_then(|first| unpack::origin(first));
+    let origin = origin.map(|format| format!(", unpacked from {format}")).unwrap_or_default();
+    format!("{raw} bytes in {packed}, ratio {ratio:.2}, {kind}{origin}")
 }
 
 fn entries(archive: &mut Archive<&Input>) -> Result<Vec<Entry>> {

@@ -2,6 +2,7 @@
 
 use crate::access::Access;
 use crate::message::{About, Failure, misuse};
+use floatpress::container::Index;
 use floatpress_report::printable;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::fs::File;
@@ -40,6 +41,8 @@ pub struct Input {
     content: Option<File>,
     /// Known if it can seek.
     pub length: Option<u64>,
+    /// Whether it is taken to end at `length`, though the file goes on.
+    is_cut: bool,
     /// Present if it is a file and not a stream.
     pub access: Option<Access>,
     /// The modification time that an output takes from it.
@@ -67,6 +70,7 @@ impl Input {
         Ok(Self {
             path: path.into(),
             length: seeks.then_some(metadata.len()),
+            is_cut: false,
             access: metadata.is_file().then(|| Access::of(&file)).transpose().about(path)?,
             modified: metadata.modified().ok().filter(|_| metadata.is_file()),
             file,
@@ -85,6 +89,39 @@ impl Input {
         let mut copy = tempfile::tempfile_in(&folder).about(&folder)?;
         io::copy(&mut &self, &mut copy).about(&self.path)?;
         self.with_content(copy)
+    }
+
+    /// A compressed input that can seek, less any zeros that `tar` or a tape put after its end.
+    pub fn without_padding(self) -> Result<Self, Failure> {
+        /// A compressed file ends in a number of this size, whose bytes may be zeros too.
+        const LAST_WORD_BYTES: u64 = 8;
+        let mut input = self.seekable()?;
+        let whole = input.length.unwrap_or_default();
+        let least = input.start_of_last_zeros().about(&input.path)?;
+        input.is_cut = true;
+        for length in (least..whole).take(LAST_WORD_BYTES as usize + 1).chain([whole]) {
+            input.length = Some(length);
+            if length == whole || Index::read(&mut &input).is_ok() {
+                break;
+            }
+        }
+        (&input).rewind().about(&input.path)?;
+        Ok(input)
+    }
+
+    fn start_of_last_zeros(&self) -> io::Result<u64> {
+        let (mut file, mut block) = (self.content(), [0; 1 << 14]);
+        let mut end = self.length.unwrap_or_default();
+        while end > 0 {
+            let start = file.seek(SeekFrom::Start(end.saturating_sub(block.len() as u64)))?;
+            let block = &mut block[..(end - start) as usize];
+            file.read_exact(block)?;
+            if let Some(last) = block.iter().rposition(|&byte| byte != 0) {
+                return Ok(start + last as u64 + 1);
+            }
+            end = start;
+        }
+        Ok(0)
     }
 
     /// The same input, whose bytes are from now on those of `content`.
@@ -128,7 +165,8 @@ impl Input {
 
 impl Read for &Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.content().read(buffer)?;
+        let end = self.length.filter(|_| self.is_cut).unwrap_or(u64::MAX);
+        let count = self.content().take(end.saturating_sub(self.position())).read(buffer)?;
         let waiting = self.may_show_progress && self.progress.is_hidden();
         if waiting && !self.progress.is_finished() && self.progress.elapsed() > PATIENCE {
             self.show_progress();
@@ -140,6 +178,12 @@ impl Read for &Input {
 
 impl Seek for &Input {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let to = match (to, self.length) {
+            (SeekFrom::End(step), Some(end)) if self.is_cut => {
+                SeekFrom::Start(end.checked_add_signed(step).ok_or(io::ErrorKind::InvalidInput)?)
+            }
+            _ => to,
+        };
         self.content().seek(to).inspect(|&position| self.progress.set_position(position))
     }
 }

@@ -8,6 +8,7 @@ mod extract;
 mod info;
 mod input;
 mod interrupt;
+mod levels;
 mod message;
 mod output;
 mod short;
@@ -34,7 +35,7 @@ fn main() -> ExitCode {
 }
 
 fn run(
-    &Arguments { ref command, common: Common { quiet, threads } }: &Arguments,
+    &Arguments { ref command, common: Common { quiet, threads, .. } }: &Arguments,
 ) -> Result<(), Failure> {
     match command {
         Command::Compress { files, coding } => {
@@ -53,6 +54,13 @@ fn run(
         Command::Verify { inputs, recursive, memory } => {
             Inputs::new(inputs, *recursive, Wanted::Compressed)
                 .each(|input| verify::verify(input, memory.decoder(threads), quiet))
+        }
+        Command::Test { files, memory } => {
+            Inputs::new(&files.inputs, files.recursive, Wanted::Compressed)
+                .each(|input| verify::test(input, memory.decoder(threads), quiet))
+        }
+        Command::List { files } => {
+            Inputs::new(&files.inputs, files.recursive, Wanted::Compressed).each(info::list)
         }
         Command::Info { input, json } => info::info(input, *json),
         Command::Analyze { input, coding, html, force } => {

@@ -6,7 +6,8 @@ use crate::input::{Input, is_standard, standard};
 use crate::message::{About, Failure, misuse};
 use crate::staged::Staged;
 use same_file::Handle;
-use std::collections::HashSet;
+use std::cell::RefCell;
+use std::collections::{HashMap, HashSet};
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -20,12 +21,15 @@ pub struct Outputs {
     force: bool,
     /// With their links resolved. The output of one input must not replace another.
     inputs: HashSet<PathBuf>,
+    /// The outputs so far, resolved likewise, each with its input.
+    written: RefCell<HashMap<PathBuf, PathBuf>>,
 }
 
 impl Outputs {
     pub fn new(inputs: &[PathBuf], named: Option<PathBuf>, force: bool) -> Self {
         let files = inputs.iter().filter(|input| !is_standard(input));
-        Self { named, force, inputs: files.filter_map(|file| file.canonicalize().ok()).collect() }
+        let inputs = files.filter_map(|file| file.canonicalize().ok()).collect();
+        Self { named, force, inputs, written: RefCell::default() }
     }
 
     /// The outputs of `inputs`, which `files` name or hold.
@@ -55,7 +59,7 @@ impl Outputs {
             }
             return self.fill(&stdout, input, output, produce).map_err(Stop::on_standard_output);
         }
-        let exists = || Err(io::Error::other("it exists already; use -f to replace it"));
+        let exists = || io::Error::other("it exists already; use -f to replace it");
         let (old, mut target) = (fs::metadata(output).ok(), output.to_owned());
         match &old {
             Some(old) if !keeps_data(old) => {}
@@ -67,12 +71,19 @@ impl Outputs {
                 target = output.canonicalize().about(output)?;
                 if self.inputs.contains(&target) {
                     return Err(misuse(output, "it is one of the inputs, so it is not replaced"));
+                } else if let Some(other) = self.written.borrow().get(&target)
+                    && !same_file::is_same_file(other, &input.path).unwrap_or(false)
+                {
+                    let [other, own] = [other, &input.path].map(|path| path.display());
+                    let cause =
+                        format!("it was just written from {other}; give {own} another with -o");
+                    return Err(misuse(output, &cause));
                 }
             }
             None => target = end_of_links(output).about(output)?,
         }
         if !self.force && old.as_ref().map_or(output.is_symlink(), keeps_data) {
-            return exists().about(output);
+            return Err(exists()).about(output);
         }
         if old.as_ref().is_some_and(|old| !old.is_file()) {
             let device = File::options().write(true).open(output).about(output)?;
@@ -84,10 +95,13 @@ impl Outputs {
         let written =
             self.fill(staged.file(), input, output, produce).map_err(|stop| stop.failure)?;
         match staged.finish(self.force, input.modified) {
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => exists(),
-            other => other.map(|()| written),
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => Err(exists()),
+            other => other,
         }
-        .about(output)
+        .about(output)?;
+        let target = output.canonicalize().ok();
+        self.written.borrow_mut().extend(target.map(|target| (target, input.path.clone())));
+        Ok(written)
     }
 
     fn fill(

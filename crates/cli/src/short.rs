@@ -2,6 +2,7 @@
 
 use crate::arguments::{Arguments, Coding, Command, Common, Files, Memory, Part};
 use crate::input::standard;
+use crate::levels;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches, Parser};
 use std::ffi::OsString;
@@ -10,11 +11,23 @@ use std::path::Path;
 
 /// It takes the options of both directions, since `tar -I` gives the same ones to each.
 #[derive(Parser)]
-#[command(name = "floatpress", version)]
+#[command(name = "floatpress", version, args_override_self = true)]
 struct Short {
     /// Decompress
-    #[arg(short, long)]
+    #[arg(short, long, alias = "uncompress")]
     decompress: bool,
+    /// Compress, as is the default
+    #[arg(short = 'z', long, overrides_with = "decompress")]
+    compress: bool,
+    /// Decode, and write nothing
+    #[arg(short, long)]
+    test: bool,
+    /// Print the sizes of compressed files
+    #[arg(short, long)]
+    list: bool,
+    /// Store no name or time, as is always so
+    #[arg(short, long)]
+    no_name: bool,
     #[command(flatten)]
     files: Files,
     #[command(flatten)]
@@ -29,6 +42,7 @@ struct Short {
 
 /// Reads a command line of either form. Whatever names a subcommand is of the long one.
 pub fn parse(words: &[OsString]) -> Result<Arguments, clap::Error> {
+    let words = &levels::spelled_out(words, &Short::command());
     let error = match Arguments::try_parse_from(words) {
         Err(error) if error.use_stderr() && is_short(words) => error,
         long => return long,
@@ -36,12 +50,14 @@ pub fn parse(words: &[OsString]) -> Result<Arguments, clap::Error> {
     let mut command =
         Short::command().mut_arg("inputs", |it| it.required(false).default_value("-"));
     let matches = command.try_get_matches_from_mut(words)?;
-    let Short { decompress, files, common, memory, coding, part } =
+    let Short { decompress, test, list, files, common, memory, coding, part, .. } =
         Short::from_arg_matches(&matches)?;
     if words.len() == 1 && !has_piped_input() {
         return Err(error);
     }
     let command = match decompress {
+        _ if list => Command::List { files },
+        _ if test => Command::Test { files, memory },
         true => Command::Decompress { files, memory, part },
         false if part.is_whole() => Command::Compress { files, coding },
         false => {
@@ -58,9 +74,9 @@ fn is_short(words: &[OsString]) -> bool {
     let mut rest = words.iter().skip(1);
     while let Some(word) = rest.next() {
         match &*word.to_string_lossy() {
-            "--threads" => drop(rest.next()),
-            "-q" | "--quiet" => {}
-            text if text.starts_with("--threads=") => {}
+            "-T" | "--threads" => drop(rest.next()),
+            "-q" | "--quiet" | "-v" | "--verbose" => {}
+            text if text.starts_with("--threads=") || text.starts_with("-T") => {}
             text if text == "help" || Arguments::command().find_subcommand(text).is_some() => {
                 return false;
             }

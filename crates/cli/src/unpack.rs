@@ -9,6 +9,19 @@ use std::path::{Path, PathBuf};
 /// The start of the remark in a file that was unpacked.
 const REMARK: &str = "unpacked from ";
 
+/// Extensions that stand for gzip, each with that of the file inside.
+const INSIDE_GZIP: &[(&str, &str)] = &[
+    ("gz", ""),
+    ("gzip", ""),
+    ("z", ""),
+    ("bgz", ""),
+    ("tgz", "tar"),
+    ("taz", "tar"),
+    ("cpgz", "cpio"),
+    ("mgz", "mgh"),
+    ("svgz", "svg"),
+];
+
 /// What `--unpack` made of an input.
 #[derive(Default)]
 pub struct Unpacked {
@@ -49,11 +62,18 @@ impl Unpacked {
 
     /// The name of the file that is stored: `scan.nii` for `scan.nii.gz`, and `a.tar` for `a.tgz`.
     pub fn name(&self, path: &Path) -> PathBuf {
-        let extension = path.extension().filter(|_| self.packing == Some(Packing::Gzip));
-        match extension.map(|it| it.to_ascii_lowercase()).as_ref().and_then(|it| it.to_str()) {
-            Some("gz") => path.with_extension(""),
-            Some("tgz") => path.with_extension("tar"),
-            _ => path.into(),
+        if self.packing != Some(Packing::Gzip) {
+            return path.into();
+        }
+        let [name, extension] = [path.file_name(), path.extension()]
+            .map(|part| part.unwrap_or_default().to_string_lossy().to_ascii_lowercase());
+        match INSIDE_GZIP.iter().find(|(packed, _)| *packed == extension) {
+            Some((_, inside)) => path.with_extension(inside),
+            // Many more formats mark their compressed form so, and the name must not promise that.
+            None if extension.ends_with('z') || name.ends_with("gz") || name.ends_with("gzip") => {
+                path.with_added_extension("unpacked")
+            }
+            None => path.into(),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! `verify`.
+//! `verify` and `-t`.
 
 use crate::input::Input;
 use crate::message::{About, Failure, grouped, say};
@@ -7,7 +7,7 @@ use floatpress::{Archive, Decoder, Section};
 use std::path::Path;
 
 pub fn verify(path: &Path, decoder: Decoder, quiet: bool) -> Result<(), Failure> {
-    let input = Input::open(path, quiet)?.seekable()?;
+    let input = Input::open(path, quiet)?.without_padding()?;
     let mut archive = Archive::with_decoder(&input, decoder).about(path)?;
     let damages = archive.verify().about(path)?;
     input.finish();
@@ -24,8 +24,22 @@ pub fn verify(path: &Path, decoder: Decoder, quiet: bool) -> Result<(), Failure>
         return Err(Failure::DAMAGED);
     }
     if !quiet {
-        let bytes = sections.iter().map(|section| section.source_bytes()).sum();
-        say(path, format_args!("intact, {} bytes", grouped(bytes)));
+        say_intact(path, sections.iter().map(|section| section.source_bytes()).sum());
     }
     Ok(())
+}
+
+/// Succeeds where decompressing would, so for joined files too, and stops at the first fault.
+pub fn test(path: &Path, decoder: Decoder, quiet: bool) -> Result<(), Failure> {
+    let input = Input::open(path, quiet)?;
+    let bytes = decoder.joined_files(true).decode_stream(&input, std::io::sink()).about(path)?;
+    input.finish();
+    if !quiet {
+        say_intact(path, bytes);
+    }
+    Ok(())
+}
+
+fn say_intact(path: &Path, bytes: u64) {
+    say(path, format_args!("intact, {} bytes", grouped(bytes)));
 }

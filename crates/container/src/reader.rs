@@ -66,7 +66,8 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// Sets whether another file may follow the end of this one. Its sections then come next.
+    /// Sets whether zeros, as `tar` pads with, and another file may follow the end of this one.
+    /// Its sections then come next.
     #[must_use]
     pub fn joined_files(self, reads_joined_files: bool) -> Self {
         Self { reads_joined_files, ..self }
@@ -125,9 +126,12 @@ impl<'a> Reader<'a> {
 
     /// Looks at what follows the end of a file, and says whether another starts.
     fn start_next_file(&mut self) -> Result<bool, Error> {
-        let first = match frame::array::<1>(self.input.reader()) {
-            Err(Error::Truncated) => return Ok(false),
-            other => other?,
+        let first = loop {
+            match frame::array::<1>(self.input.reader()) {
+                Err(Error::Truncated) => return Ok(false),
+                Ok([0]) if self.reads_joined_files => {}
+                other => break other?,
+            }
         };
         match frame::read_header(&mut first.chain(self.input.reader())) {
             Err(error @ (Error::Io(_) | Error::Unsupported(_))) => return Err(error),

@@ -175,3 +175,15 @@ fn only_standard_output_may_close_early() {
     File::open(folder.path("fifo")).unwrap().read_exact(&mut [0]).unwrap();
     assert_fails(child.wait_with_output().unwrap(), 1, "fifo: Broken pipe");
 }
+
+#[test]
+fn an_output_has_the_owner_of_its_input() {
+    use std::os::unix::fs::{MetadataExt, chown};
+    let folder = Folder::with_field();
+    // Only root can give a file away. Anyone else checks that the owner is still theirs.
+    let _ = chown(folder.path("a.npy"), Some(4321), Some(4322));
+    folder.succeeds("-f a.npy");
+    folder.succeeds("-d a.npy.fpress -o copy");
+    let owner = |name| fs::metadata(folder.path(name)).map(|it| (it.uid(), it.gid())).unwrap();
+    assert_eq!(["a.npy.fpress", "copy"].map(owner), [owner("a.npy"); 2]);
+}

@@ -52,7 +52,8 @@ impl Decoder {
     }
 
     /// Sets whether [`Self::decode_stream`] and [`Self::decode_into`] read several files that were
-    /// joined end to end, and give their data in turn. Otherwise those are a usage error.
+    /// joined end to end, and give their data in turn. Otherwise those are a usage error. Zeros
+    /// may then follow each file too, as `tar` pads with them.
     #[must_use]
     pub fn joined_files(self, reads_joined_files: bool) -> Self {
         Self { reads_joined_files, ..self }
