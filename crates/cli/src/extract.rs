@@ -40,7 +40,7 @@ fn bitmap(
 ) -> Result<formats::Array> {
     const HEADER_BYTES: u64 = 32;
     let before = number.checked_sub(1).and_then(|before| archive.sections().nth(before));
-    let Some(&[bytes @ HEADER_BYTES..]) =
+    let Some(&[bytes @ (HEADER_BYTES..)]) =
         before.filter(|it| it.plain_bytes && part.shape.len() == 3).map(|it| &it.shape[..])
     else {
         return Ok(part);

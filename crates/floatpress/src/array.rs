@@ -71,6 +71,7 @@ pub struct Raw {
     /// The bits of the elements that its file declares to mean "missing".
     pub(crate) fills: Vec<u64>,
     /// As in [`formats::Array`].
+    pub(crate) limits: formats::Limits,
     pub(crate) is_exact: bool,
     pub(crate) pad_bits: u8,
 }
@@ -83,6 +84,7 @@ impl Raw {
             has_shape: false,
             fields: Vec::new(),
             fills: Vec::new(),
+            limits: formats::Limits::default(),
             is_exact: false,
             pad_bits: 0,
         }
@@ -143,7 +145,7 @@ impl From<&formats::Array> for Raw {
             .name(&array.name)
             .type_name(array.type_name.as_deref().unwrap_or_default());
         (raw.section.packed_24, raw.fields) = (array.packed_24, array.fields.clone());
-        raw.fills.clone_from(&array.fills);
+        (raw.fills, raw.limits) = (array.fills.clone(), array.limits.clone());
         // Integers that are all padding hold nothing to lose.
         raw.is_exact = array.exact || usize::from(array.pad_bits) >= 8 * array.element.size();
         raw.pad_bits = array.pad_bits;

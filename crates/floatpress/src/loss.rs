@@ -4,7 +4,7 @@ mod record;
 
 use crate::{ElementType, Error, Result, Section};
 use floatpress_codec::lossy::LossyMap;
-use floatpress_loss::{Fill, Mode, is_complex};
+use floatpress_loss::{Classes, Fill, Mode, is_complex};
 use floatpress_texture::Format;
 use floatpress_texture::rdo::Metric;
 use std::fmt;
@@ -12,11 +12,12 @@ use std::str::FromStr;
 
 /// Room for so many fill values keeps [`Loss`] a plain value that can be copied.
 const MOST_FILLS: usize = 16;
+const MOST_LIMITS: usize = 8;
 
 /// What compression may lose. Every value of this type is valid.
 ///
 /// As text it is `abs:E`, `rel:E`, `rms:E`, `map:NAME`, `lambda:L` or `lambda:L:DISTORTION`.
-/// Any of `,fill:V`, `,keep:V` and `,stable` may follow.
+/// Any of `,fill:V`, `,keep:V`, `,valid:LEAST:MOST`, `,limit:V`, `,padded` and `,stable` may follow.
 ///
 /// ```
 /// use floatpress::Loss;
@@ -33,6 +34,9 @@ pub struct Loss {
     pub(crate) mode: Mode,
     fills: [Fill; MOST_FILLS],
     fill_count: usize,
+    valid_range: Option<[f64; 2]>,
+    limits: [Option<f64>; MOST_LIMITS],
+    is_padded: bool,
     pub(crate) is_stable: bool,
 }
 
@@ -70,7 +74,15 @@ impl Distortion {
 
 impl Loss {
     fn of(mode: Mode) -> Self {
-        Self { mode, fills: [Fill::default(); MOST_FILLS], fill_count: 0, is_stable: false }
+        Self {
+            mode,
+            fills: [Fill::default(); MOST_FILLS],
+            fill_count: 0,
+            valid_range: None,
+            limits: [None; MOST_LIMITS],
+            is_padded: false,
+            is_stable: false,
+        }
     }
 
     /// No float or integer changes by more than `bound`, which is finite and above zero.
@@ -115,7 +127,8 @@ impl Loss {
     }
 
     /// Names a value that comes back exactly, though others may become it too. This suits a fill
-    /// value that is also an ordinary one, as a store's default of 0 is.
+    /// value that is also an ordinary one. It earns no rms error, and is no part of the range that
+    /// other values stay in.
     pub fn keep(self, value: f64) -> Result<Self> {
         self.with(Fill { value, is_avoided: false })
     }
@@ -132,8 +145,46 @@ impl Loss {
         Ok(Self { fill_count: self.fill_count.max(at + 1), ..self })
     }
 
-    pub(crate) fn fills(&self) -> &[Fill] {
+    fn fills(&self) -> &[Fill] {
         &self.fills[..self.fill_count]
+    }
+
+    /// Says that values under `least` or over `most` are missing: they come back exactly, and no
+    /// other value leaves that range. Either end may be infinite. Of several ranges, all hold.
+    pub fn valid_range(self, least: f64, most: f64) -> Result<Self> {
+        let [low, high] = self.valid_range.unwrap_or([least, most]);
+        let range = [low.max(least), high.min(most)];
+        match least <= most && range[0] <= range[1] {
+            true => Ok(Self { valid_range: Some(range), ..self }),
+            false => Err(Error::usage(format_args!("no value is valid from {least} to {most}"))),
+        }
+    }
+
+    /// Names a finite limit that no value crosses: what is under it stays so, and nothing else falls
+    /// under it. At 0, signed integers keep their top bit. A loss takes up to eight.
+    pub fn limit(mut self, limit: f64) -> Result<Self> {
+        let place = self.limits.iter_mut().find(|known| known.is_none_or(|known| known == limit));
+        *place.filter(|_| limit.is_finite()).ok_or_else(|| {
+            Error::usage(format_args!("a loss takes at most {MOST_LIMITS} limits, all finite"))
+        })? = Some(limit);
+        Ok(self)
+    }
+
+    /// Says that the array is a chunk of a store, which may have filled it up beyond the edge of its
+    /// data with zeros or with any other one value. The guarantees then hold over the data alone:
+    /// padding earns no rms error, and widens no range.
+    #[must_use]
+    pub fn padded(self) -> Self {
+        Self { is_padded: true, ..self }
+    }
+
+    /// Adds what this says of an array's values to what is `known` of them.
+    pub(crate) fn add_classes(&self, known: &mut Classes) {
+        known.fills.extend(self.fills());
+        known.limits.extend(self.limits.iter().flatten());
+        known.is_padded |= self.is_padded;
+        let ranges = [known.valid_range, self.valid_range].into_iter().flatten();
+        known.valid_range = ranges.reduce(|a, b| [a[0].max(b[0]), a[1].min(b[1])]);
     }
 
     /// Makes the bound hold against the value first written, however often an array is decoded,
@@ -212,9 +263,16 @@ impl FromStr for Loss {
             match kind.trim().to_ascii_lowercase().as_str() {
                 "fill" => loss.fill(number(value)?),
                 "keep" => loss.keep(number(value)?),
+                "valid" => {
+                    let (least, most) = value.split_once(':').unwrap_or((value, ""));
+                    loss.valid_range(number(least)?, number(most)?)
+                }
+                "limit" => loss.limit(number(value)?),
+                "padded" if value.is_empty() => Ok(loss.padded()),
                 "stable" if value.is_empty() => loss.stable(),
                 _ => Err(Error::usage(format_args!(
-                    "{wish:?} cannot follow a loss; write fill:V, keep:V or stable"
+                    "{wish:?} cannot follow a loss; write fill:V, keep:V, valid:LEAST:MOST, limit:V, \
+                     padded or stable"
                 ))),
             }
         })
@@ -239,6 +297,9 @@ impl fmt::Display for Loss {
             text += if fill.is_avoided { ",fill:" } else { ",keep:" };
             text += &short(fill.value);
         }
+        text.extend(self.valid_range.map(|ends| format!(",valid:{}", ends.map(short).join(":"))));
+        text.extend(self.limits.iter().flatten().map(|&limit| format!(",limit:{}", short(limit))));
+        text.extend(self.is_padded.then_some(",padded"));
         formatter.pad(&(text + if self.is_stable { ",stable" } else { "" }))
     }
 }

@@ -2,7 +2,7 @@
 
 use floatpress::ElementType::{self, *};
 use floatpress::map::doubles;
-use floatpress::{Array, Decoder, Encoder, Level, Loss, Options};
+use floatpress::{Array, Decoder, Encoder, Level, Loss, Options, Raw};
 use half::{bf16, f16};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -46,6 +46,29 @@ struct Field {
     holes: Vec<(Index, usize)>,
     effort: Level,
     is_tiled: bool,
+    form: Form,
+}
+
+/// How the values are handed over.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Form {
+    Plain,
+    /// In a corner of a larger chunk, which has so many more of this value on each axis. Its shape
+    /// may be withheld.
+    Padded {
+        margin: usize,
+        value: f64,
+        is_flat: bool,
+    },
+    /// As the real parts of complex numbers, if they are floats. The imaginary part of a value that
+    /// is not finite is 0, as in NumPy.
+    Complex,
+}
+
+fn forms() -> impl Strategy<Value = Form> {
+    let padded = (select(&[1, 2, 30][..]), select(&[0.0, 0.0, 48.0, 100.0][..]), any::<bool>())
+        .prop_map(|(margin, value, is_flat)| Form::Padded { margin, value, is_flat });
+    prop_oneof![2 => Just(Form::Plain), 2 => padded, 1 => Just(Form::Complex)]
 }
 
 fn fields(elements: &'static [ElementType]) -> impl Strategy<Value = Field> {
@@ -54,18 +77,10 @@ fn fields(elements: &'static [ElementType]) -> impl Strategy<Value = Field> {
         prop_oneof![6 => Just(Level::Default), 2 => Just(Level::Fast), 1 => Just(Level::Max)];
     let content = (select(&[100.0, 0.0, 20.0][..]), select(&[0.0, 0.3, 30.0][..]), any::<bool>());
     let holes = vec((any::<Index>(), 3..90usize), 0..5);
-    (select(elements), shapes, content, holes, efforts, proptest::bool::weighted(0.2)).prop_map(
-        |(element, shape, (level, noise, is_clipped), holes, effort, is_tiled)| Field {
-            element,
-            shape,
-            level,
-            noise,
-            is_clipped,
-            holes,
-            effort,
-            is_tiled,
-        },
-    )
+    (select(elements), shapes, content, holes, efforts, proptest::bool::weighted(0.2), forms())
+        .prop_map(|(element, shape, (level, noise, is_clipped), holes, effort, is_tiled, form)| {
+            Field { element, shape, level, noise, is_clipped, holes, effort, is_tiled, form }
+        })
 }
 
 impl Field {
@@ -103,13 +118,42 @@ impl Field {
 
     /// The values as they come back.
     fn through(&self, values: &[f64], loss: Loss) -> Vec<f64> {
+        match self.form {
+            Form::Padded { margin, value, is_flat } => {
+                let shape: Vec<usize> = self.shape.iter().map(|len| len + margin).collect();
+                let place = |mut at: usize| {
+                    let (mut place, mut stride) = (0, 1);
+                    for (len, padded) in self.shape.iter().zip(&shape).rev() {
+                        (place, stride, at) =
+                            (place + at % len * stride, stride * padded, at / len);
+                    }
+                    place
+                };
+                let mut chunk = vec![value; shape.iter().product()];
+                values.iter().enumerate().for_each(|(at, &value)| chunk[place(at)] = value);
+                let shape = if is_flat { &[chunk.len()][..] } else { &shape };
+                let back = self.coded(&chunk, shape, "", loss.padded());
+                (0..values.len()).map(|at| back[place(at)]).collect()
+            }
+            Form::Complex if self.element.is_float() => {
+                let pair = |&x: &f64| [x, if x.is_finite() { x } else { 0.0 }];
+                let pairs: Vec<f64> = values.iter().flat_map(pair).collect();
+                let back = self.coded(&pairs, &[&self.shape[..], &[2]].concat(), "complex", loss);
+                back.into_iter().step_by(2).collect()
+            }
+            _ => self.coded(values, &self.shape, "", loss),
+        }
+    }
+
+    fn coded(&self, values: &[f64], shape: &[usize], type_name: &str, loss: Loss) -> Vec<f64> {
         let mut options = Options::new().threads(1).level(self.effort).loss(loss);
         if self.is_tiled {
-            options = options.chunk_shape(&[self.shape[0].div_ceil(3) as u64]);
+            options = options.chunk_shape(&[shape[0].div_ceil(3) as u64]);
         }
         let (mut bytes, mut packed) = (self.bytes(values), Vec::new());
-        let array = Array::new(&bytes, self.element, &self.shape);
-        Encoder::new(options).encode(array, &mut packed).unwrap();
+        let raw = Raw::new(self.element).shape(&Vec::from_iter(shape.iter().map(|&it| it as u64)));
+        let raw = raw.type_name(type_name).item_axis(!type_name.is_empty());
+        Encoder::new(options).encode(Array::raw(&bytes, &raw), &mut packed).unwrap();
         Decoder::new().threads(1).decode_into(&packed, &mut bytes).unwrap();
         self.read(&bytes)
     }
@@ -197,6 +241,61 @@ proptest! {
     }
 
     #[test]
+    fn a_kept_value_widens_no_range(field in fields(NUMBERS), size in sizes(), kind in 0..3) {
+        let loss = if kind == 2 { Loss::rms_error(size).unwrap() } else { field.bound(size, kind == 1).0 };
+        let values = Field { is_clipped: true, ..field.clone() }.values(Some(0.0));
+        let range = range(values.iter().copied().filter(|&x| x != 0.0));
+        for (&x, y) in values.iter().zip(field.through(&values, loss.keep(0.0).unwrap())) {
+            prop_assert!(if x == 0.0 { y == 0.0 } else { range.contains(&y) }, "{x} became {y}");
+        }
+    }
+
+    #[test]
+    fn what_is_outside_the_valid_range_stays_and_nothing_leaves_it(
+        field in fields(NUMBERS),
+        kind: Index,
+        least in select(&[f64::NEG_INFINITY, -7.0, 0.0, 20.3][..]),
+        most in select(&[21.0, 100.0, 120.7, f64::INFINITY][..]),
+    ) {
+        let (values, loss) = (field.values(None), field.any_loss(kind).valid_range(least, most));
+        for (&x, y) in values.iter().zip(field.through(&values, loss.unwrap())) {
+            let valid = least..=most;
+            prop_assert!(if valid.contains(&x) { valid.contains(&y) } else { x == y }, "{x} became {y}");
+        }
+    }
+
+    #[test]
+    fn no_value_crosses_a_limit(
+        field in fields(NUMBERS), kind: Index, limit in select(&[0.0, 20.3, 101.0][..]),
+    ) {
+        let (values, loss) = (field.values(None), field.any_loss(kind).limit(limit).unwrap());
+        for (&x, y) in values.iter().zip(field.through(&values, loss)) {
+            prop_assert_eq!(x < limit, y < limit, "{} became {}", x, y);
+        }
+    }
+
+    #[test]
+    fn the_rms_error_of_complex_numbers_holds_for_the_modulus(
+        field in fields(&[F32, F64]), size in sizes(), missing in select(&[f64::NAN, -9999.0][..]),
+    ) {
+        let values = field.values(Some(missing));
+        // Most are missing, and the others lie far from their parts of zero.
+        let is_valid = |at: usize| at % 4 == 0 && values[at] > -999.0;
+        let pair = |at: usize| match is_valid(at) {
+            true => [values[at] + 60.0, values[at] + 70.0].map(|part| field.nearest(part)),
+            false => [missing, 0.0],
+        };
+        let pairs: Vec<f64> = (0..values.len()).flat_map(pair).collect();
+        let loss = Loss::rms_error(size).unwrap().fill(missing).unwrap();
+        let back = field.coded(&pairs, &[values.len(), 2], "complex", loss);
+        let parts: Vec<usize> = (0..pairs.len()).filter(|at| is_valid(at / 2)).collect();
+        let squares: f64 = parts.iter().map(|&at| (pairs[at] - back[at]).powi(2)).sum();
+        prop_assert!(squares <= size * size * (parts.len() / 2) as f64);
+        let range = range(parts.iter().map(|&at| pairs[at]));
+        prop_assert!(parts.iter().all(|&at| range.contains(&back[at])));
+    }
+
+    #[test]
     fn a_marker_stays_unasked(
         field in fields(&[F32, F64, Bf16, I16, I32, I64]),
         kind: Index,
@@ -227,9 +326,11 @@ proptest! {
         field in fields(NUMBERS),
         size in sizes(),
         relative: bool,
+        keeps_signs: bool,
         writes in vec((any::<Index>(), 1..600usize, select(&[1.0, 1.7, 0.001, -1.0][..])), 2..7),
     ) {
         let ((loss, allowed), source) = (field.bound(size, relative), field.values(None));
+        let loss = if keeps_signs { loss.limit(0.0).unwrap() } else { loss };
         let mut written = vec![field.nearest(-9999.0); source.len()];
         let mut stored = written.clone();
         for (start, len, factor) in writes {
@@ -241,6 +342,7 @@ proptest! {
             stored = field.through(&stored, loss.stable().unwrap());
             for (&x, y) in written.iter().zip(&stored) {
                 prop_assert!((x - y).abs() <= allowed(x), "{x} became {y}");
+                prop_assert!(!keeps_signs || (x < 0.0) == (*y < 0.0), "{x} became {y}");
             }
         }
     }

@@ -366,6 +366,7 @@ fn a_loss_survives_as_text_and_as_a_record() {
         "lambda:0",
         "lambda:20:absolute",
         "rms:2,keep:0,fill:-1e20,fill:NaN,stable",
+        "abs:1,valid:-inf:100,limit:0,limit:0.5,padded,stable",
     ]
     .map(String::from);
     for text in maps.map(|map| format!("map:{map}")).into_iter().chain(others) {
@@ -389,6 +390,10 @@ fn a_loss_survives_as_text_and_as_a_record() {
         "1",
         "rms:0",
         "abs:1,fill",
+        "abs:1,valid:2:1",
+        "abs:1,valid:0:1,valid:2:3",
+        "abs:1,valid:nan:1",
+        "abs:1,limit:inf",
         "map:f16,stable",
     ];
     assert!(bad.iter().all(|text| matches!(text.parse::<Loss>(), Err(Error::Usage(_)))));

@@ -3,7 +3,8 @@
 //! The wavelet is nearly orthonormal, so a block's D and R follow from its own coefficients, and
 //! blocks decide alone. Coefficients that are wider than a block form groups of their own.
 
-use crate::kept::{Kept, Scrutiny};
+use crate::kept::Kept;
+use crate::markers::Scrutiny;
 use crate::quantizer::Quantizer;
 use crate::report::BlockBits;
 use crate::request::Request;
@@ -46,7 +47,7 @@ pub(crate) fn encode(
     inner: &mut Inner,
     scratch: &mut Scratch,
     chunk: Chunk,
-    Request { fills, pad_bits, .. }: Request,
+    Request { classes, pad_bits, .. }: Request,
     lambda: f64,
     distortion: Metric,
 ) -> Result<Option<Trial>> {
@@ -60,7 +61,7 @@ pub(crate) fn encode(
         return Ok(None);
     }
     let scrutiny = Scrutiny { absolute: nominal / 2.0, relative: 0.0, takes_rare: true };
-    let Some(kept) = &Kept::survey(chunk, fills, scrutiny) else { return Ok(None) };
+    let Some(kept) = &Kept::survey(chunk, classes, scrutiny) else { return Ok(None) };
     if multiples::are_needed(chunk, kept, pad_bits) {
         return multiples::round(inner, chunk, kept, nominal / 2.0, pad_bits).map(Some);
     } else if chunk.spec.count() > MOST_VALUES {

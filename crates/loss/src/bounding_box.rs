@@ -1,6 +1,6 @@
 //! The box that fixed point spans.
 
-use crate::fill::Fill;
+use crate::classes::Classes;
 use crate::kept::Kept;
 use floatpress_codec::lossy::doubles::{self, TILE};
 use floatpress_codec::{Chunk, ChunkSpec};
@@ -15,12 +15,14 @@ pub struct BoundingBox {
 
 impl BoundingBox {
     /// Takes in the section's next elements: little-endian, in C order, at any alignment.
-    pub fn include(&mut self, section: &Section, fills: &[Fill], elements: &[u8]) {
+    pub fn include(&mut self, section: &Section, classes: &Classes, elements: &[u8]) {
         let shape: Vec<usize> = section.shape.iter().map(|&len| len as usize).collect();
         let (element, mut values) = (section.element, [0.0; TILE]);
         self.ends.resize(ChunkSpec { element, shape: &shape }.channels(), [f64::MAX, f64::MIN]);
+        // A map takes each part of a complex number by itself.
+        let classes = &Classes { is_complex: false, ..classes.clone() };
         let (kept, chunk) =
-            (Kept::declared(element, fills), Chunk::array(elements, element, &shape));
+            (Kept::declared(element, classes), Chunk::array(elements, element, &shape));
         for (first, len) in doubles::tiles(elements.len() / element.size()) {
             kept.load(chunk, first, &mut values[..len]);
             let channels = self.ends.len();

@@ -2,9 +2,10 @@
 
 use crate::choice::{self, Goal};
 use crate::effort::{Effort, Settings};
-use crate::kept::{Kept, Scrutiny};
+use crate::kept::Kept;
+use crate::markers::Scrutiny;
 use crate::report::LossReport;
-use crate::request::{Mode, Request, is_complex};
+use crate::request::{Mode, Request};
 use crate::sample::Mosaic;
 use crate::trial::{Scratch, Trial};
 use crate::{allocate, bounded, maps, multiples, rms, texture};
@@ -84,7 +85,7 @@ fn numbers(
     mosaic: Option<&Mosaic>,
     request: Request,
 ) -> Result<Option<Trial>> {
-    let Request { mode, fills, is_stable, pad_bits, .. } = request;
+    let Request { mode, classes, is_stable, pad_bits, .. } = request;
     let (bound, relative) = match mode {
         Mode::Map(map) => return maps::encode(inner, scratch, chunk, request, map).map(Some),
         Mode::Lambda(lambda, metric) => {
@@ -94,11 +95,11 @@ fn numbers(
         Mode::Relative(bound) => (0.0, bound),
     };
     let scrutiny = Scrutiny { absolute: bound, relative, takes_rare: true };
-    let Some(mut kept) = Kept::survey(chunk, fills, scrutiny) else { return Ok(None) };
+    let Some(mut kept) = Kept::survey(chunk, classes, scrutiny) else { return Ok(None) };
     if multiples::are_needed(chunk, &kept, pad_bits) {
         return multiples::round(inner, chunk, &kept, bound, pad_bits).map(Some);
     }
-    let bound = bound * if is_complex(&request.section.type_name) { SHARE_OF_A_PART } else { 1.0 };
+    let bound = bound * if classes.is_complex { SHARE_OF_A_PART } else { 1.0 };
     // A bound on each error is one on their rms too, and rewrites cannot wear it down.
     let is_rms = matches!(mode, Mode::Rms(_)) && !is_stable;
     let budget = is_rms.then(|| rms::Budget::new(chunk, &kept, bound)).flatten();
@@ -110,14 +111,13 @@ fn numbers(
         None if bound < 1.0 => return Ok(None),
         None => bounded::absolute(chunk, &kept, (bound as u64) as f64 + 0.5, is_stable),
     };
-    choice::encode(
-        inner,
-        effort,
-        scratch,
-        chunk,
-        mosaic,
-        Goal { quantizer, budget, is_stable, array_bytes: request.section.source_bytes() },
-    )
+    let goal = Goal { quantizer, budget, is_stable, array_bytes: request.section.source_bytes() };
+    let trial = choice::encode(inner, effort, scratch, chunk, mosaic, goal)?;
+    if chunk.spec.element.is_float() || kept.limits.is_empty() || budget.is_some() {
+        return Ok(trial);
+    }
+    let rounded = multiples::round(inner, chunk, &kept, bound, pad_bits)?;
+    Ok(trial.into_iter().chain([rounded]).min_by_key(|trial| trial.payload.len()))
 }
 
 /// Replaces the lossless payload, which is in `out` from `start` on unless the trial is unrivalled,

@@ -1,6 +1,8 @@
 //! Takes a chunk through a lossy map, and refuses values outside its domain.
 
-use crate::kept::{Kept, Scrutiny};
+use crate::classes::Classes;
+use crate::kept::Kept;
+use crate::markers::Scrutiny;
 use crate::report::tally;
 use crate::request::Request;
 use crate::trial::{Scratch, Trial};
@@ -24,9 +26,12 @@ pub(crate) fn encode(
     let map = Recipe::new(named, element, &ends)?;
     // A lone value that is far from the rest may be outside the domain, which the caller must hear.
     let scrutiny = Scrutiny { absolute: 0.0, relative: 0.0, takes_rare: false };
-    let kept = Kept::survey(chunk, request.fills, scrutiny)
-        .unwrap_or_else(|| Kept::declared(element, request.fills));
-    let mut mask = vec![0; if kept.has_fills() { chunk.spec.count() } else { 0 }];
+    let classes = &Classes { is_complex: false, ..request.classes.clone() };
+    let mut kept =
+        Kept::survey(chunk, classes, scrutiny).unwrap_or_else(|| Kept::declared(element, classes));
+    // A map may take a value out of the chunk's range, and so across any limit.
+    kept.limits.clone_from(&classes.limits);
+    let mut mask = vec![0; if kept.has_classes() { chunk.spec.count() } else { 0 }];
     // In each channel, the last value that was mapped stands in for those that are kept.
     let mut stand_ins: Vec<f64> = ends.iter().map(|[least, _]| *least).collect();
     stand_ins.resize(ends.len().max(1), 0.0);
@@ -41,7 +46,7 @@ pub(crate) fn encode(
         let bytes = &mut cast_slice_mut(&mut bytes)[..len * size];
         let mask = mask.get_mut(number * tile..).unwrap_or_default();
         doubles::load(element, elements, 0, values);
-        if kept.has_fills() {
+        if kept.has_classes() {
             let channels = (0..stand_ins.len()).cycle();
             for ((value, bit), channel) in values.iter_mut().zip(&mut *mask).zip(channels) {
                 *bit = kept.keeps(*value).into();
@@ -54,8 +59,8 @@ pub(crate) fn encode(
         let outside = map.forward(elements, values, codes).or_else(|| {
             map.inverse(codes, bytes);
             doubles::load(element, bytes, 0, back);
-            for (back, bit) in back.iter_mut().zip(mask) {
-                *bit |= u8::from(kept.avoids(*back));
+            for ((back, bit), &value) in back.iter_mut().zip(mask).zip(&*values) {
+                *bit |= u8::from(kept.strays(value, *back));
                 *back = if *bit == 1 { f64::NAN } else { *back };
             }
             tally(&mut trial.report, values, back);

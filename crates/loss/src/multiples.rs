@@ -1,4 +1,5 @@
 //! Integers that steps in `f64` cannot serve: those too large for it, and those with pad bits.
+//! It also suits those that crowd about a limit, where steps would leave many exceptions.
 
 use crate::kept::Kept;
 use crate::report::LossReport;
@@ -28,12 +29,16 @@ pub(crate) fn round(
     let valid = values.clone().filter(|&value| !kept.keeps(value as f64));
     let [least, most] = valid.fold([i128::MAX, i128::MIN], |[a, b], x| [a.min(x), b.max(x)]);
     let half = i128::from((bound as u64).min(1 << 61)) >> pad_bits;
+    let limits: Vec<i128> = kept.limits.iter().map(|limit| limit.ceil() as i128).collect();
     let (mut rounded, mut report) = (Vec::with_capacity(chunk.data.len()), LossReport::default());
     for value in values {
         let (number, pad) = (value >> pad_bits, value & ((1 << pad_bits) - 1));
         let nearest = number + half - (number + half).rem_euclid(2 * half + 1);
-        let nearest = nearest.max(least >> pad_bits).min(most >> pad_bits) << pad_bits | pad;
-        let stays = kept.keeps(value as f64) || kept.avoids(nearest as f64);
+        let [low, high] = limits.iter().fold([least, most], |[low, high], &limit| {
+            if value < limit { [low, high.min(limit - 1)] } else { [low.max(limit), high] }
+        });
+        let nearest = nearest.max(low >> pad_bits).min(high >> pad_bits) << pad_bits | pad;
+        let stays = kept.keeps(value as f64) || kept.strays(value as f64, nearest as f64);
         let nearest = if stays || !(least..=most).contains(&nearest) { value } else { nearest };
         let error = (nearest - value).abs() as f64;
         report.max_error = report.max_error.max(error);

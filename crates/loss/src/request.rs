@@ -1,7 +1,7 @@
 //! What may be lost in one chunk.
 
 use crate::bounding_box::BoundingBox;
-use crate::fill::Fill;
+use crate::classes::Classes;
 use floatpress_codec::Chunk;
 use floatpress_codec::lossy::LossyMap;
 use floatpress_container::{Region, Section};
@@ -28,8 +28,8 @@ pub enum Mode {
 pub struct Request<'a> {
     /// What may be lost.
     pub mode: Mode,
-    /// What comes back exactly.
-    pub fills: &'a [Fill],
+    /// The classes that values stay in.
+    pub classes: &'a Classes,
     /// Whether the bound must still hold once the decoded chunk has been coded again.
     pub is_stable: bool,
     /// How many of the lowest bits of each integer are no part of the number, and so stay.

@@ -1,6 +1,7 @@
 //! The widest steps that keep a bound on the root mean square of the errors.
 
-use crate::kept::Kept;
+use crate::kept::{Kept, count_valid};
+use crate::markers::hide;
 use crate::quantizer::Quantizer;
 use crate::report::LossReport;
 use crate::tolerance::Tolerance;
@@ -41,8 +42,10 @@ impl Budget {
         let (mut values, mut count) = ([0.0; TILE], 0);
         for (first, len) in doubles::tiles(chunk.spec.count()) {
             kept.load(chunk, first, &mut values[..len]);
-            let counts = |value: &&f64| !(value.is_nan() || kept.zeros && **value == 0.0);
-            count += values[..len].iter().filter(counts).count();
+            for &value in kept.doubtful.iter().chain(kept.zeros.then_some(&0.0)) {
+                hide(&mut values[..len], value);
+            }
+            count += count_valid(&values[..len]);
         }
         (count > 0 && (1e-140..1e140).contains(&bound))
             .then_some(Self { bound: bound * (1.0 - ROUNDING), count: count as f64 })

@@ -1,6 +1,6 @@
 //! What every decoded value must meet.
 
-use crate::kept::{Kept, equal};
+use crate::kept::Kept;
 use crate::report::{LossReport, Tally};
 use floatpress_codec::lossy::doubles::{self, TILE};
 use floatpress_codec::lossy::range::clamped;
@@ -67,16 +67,9 @@ impl Tolerance<'_> {
         let back = if is_single { back.f64_to_f32(back).f32_to_f64()[0] } else { back };
         let (error, size) = (magnitude(simd, value.fsub::<f64>(back)), magnitude(simd, value));
         let allowed = size.fmul::<f64>(simd.splat(relative)).fadd::<f64>(simd.splat(absolute));
-        let must_stay = size.eq::<u64>(simd.zero()) & simd.splat(u64::MAX * u64::from(kept.zeros));
-        let mut will_do =
-            error.flt::<f64>(allowed).and_not(must_stay) | error.eq::<u64>(simd.zero());
+        let is_near = error.flt::<f64>(allowed) | error.eq::<u64>(simd.zero());
         let back = clamped(simd, back, kept.range);
-        for &avoided in kept.avoided() {
-            let avoided = simd.splat(avoided);
-            will_do =
-                will_do.and_not(equal(simd, back, avoided).and_not(equal(simd, value, avoided)));
-        }
-        will_do.select(back, simd.splat(f64::NAN))
+        is_near.and_not(kept.stray(simd, value, back)).select(back, simd.splat(f64::NAN))
     }
 }
 

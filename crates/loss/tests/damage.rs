@@ -3,7 +3,7 @@
 use floatpress_codec::{Chunk, Decoder, describe, ids};
 use floatpress_container::ElementType::F32;
 use floatpress_container::{Region, Section};
-use floatpress_loss::{BoundingBox, Coder, Effort, Mode, Request, Settings};
+use floatpress_loss::{BoundingBox, Classes, Coder, Effort, Mode, Request, Settings};
 use floatpress_plan::Planner;
 use floatpress_simd::Tier;
 use floatpress_texture::rdo::Metric;
@@ -33,7 +33,7 @@ fn damage_is_an_error_or_the_same_on_every_tier() {
             (Chunk::array(bytemuck::cast_slice(values), F32, &[30, 30]), Vec::new());
         let request = Request {
             mode,
-            fills: &[],
+            classes: &Classes::default(),
             is_stable: false,
             pad_bits: 0,
             section,

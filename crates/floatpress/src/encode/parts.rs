@@ -4,7 +4,7 @@ use super::source::ReadSeek;
 use crate::{Codec, ElementType, Error, Loss, Options, Raw, Result, Section};
 use floatpress_container::{Interleave, MAX_CHUNK_BYTES, MAX_MEMBERS, MAX_SECTIONS};
 use floatpress_formats::{self as formats, Field, Layout};
-use floatpress_loss::{BoundingBox, Fill, thick_tiles};
+use floatpress_loss::{BoundingBox, Classes, Fill, is_complex, thick_tiles};
 use floatpress_plan::Effort;
 use floatpress_plan::inline::Inlining;
 use floatpress_plan::tiling::{self, slabs, tiles};
@@ -20,7 +20,7 @@ pub(crate) struct Part {
     pub fields: Vec<Field>,
     pub loss: Option<Loss>,
     /// Those that its file declares, and those of its loss.
-    pub fills: Vec<Fill>,
+    pub classes: Classes,
     pub bounding_box: BoundingBox,
     pub is_inline: bool,
     /// Whether it becomes inline if its bytes turn out to be text.
@@ -38,7 +38,7 @@ impl Part {
             section,
             fields,
             loss: None,
-            fills: Vec::new(),
+            classes: Classes::default(),
             bounding_box: Default::default(),
             is_inline: false,
             is_inline_if_text: false,
@@ -165,7 +165,7 @@ impl<'a> Parts<'a> {
     }
 
     fn add_array(&mut self, raw: Raw) -> Result<()> {
-        let Raw { mut section, mut fields, fills, is_exact, pad_bits, .. } = raw;
+        let Raw { mut section, mut fields, fills, limits, is_exact, pad_bits, .. } = raw;
         let last_axis = section.shape.last().copied().unwrap_or(1);
         let bytes = |field: &Field| field.count.saturating_mul(field.element.size() as u64);
         let width = fields.iter().map(bytes).fold(0, u64::saturating_add);
@@ -188,7 +188,14 @@ impl<'a> Parts<'a> {
         section.validate()?;
         let fills =
             fills.iter().map(|bits| Fill::of(section.element, &bits.to_le_bytes())).collect();
-        self.list.push(Part { fills, is_exact, pad_bits, ..Part::new(section, fields) });
+        let classes = Classes {
+            fills,
+            valid_range: limits.valid_range,
+            limits: limits.others,
+            is_padded: false,
+            is_complex: is_complex(&section.type_name),
+        };
+        self.list.push(Part { classes, is_exact, pad_bits, ..Part::new(section, fields) });
         Ok(())
     }
 
@@ -222,7 +229,7 @@ impl<'a> Parts<'a> {
         for part in &mut self.list {
             let section = &mut part.section;
             part.loss = self.options.loss.filter(|loss| !part.is_exact && loss.applies_to(section));
-            part.fills.extend(part.loss.iter().flat_map(Loss::fills));
+            part.loss.inspect(|loss| loss.add_classes(&mut part.classes));
             section.loss = part.loss.map(|loss| loss.to_record()).unwrap_or_default();
             (part.is_inline, part.is_inline_if_text) =
                 (inlining.takes(section), inlining.takes_if_text(section));

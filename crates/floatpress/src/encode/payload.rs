@@ -31,10 +31,10 @@ impl PayloadEncoder {
         out.clear();
         let (settings, mut report) = (&options.settings(), None);
         if let Some(loss) = part.loss {
-            let (Loss { mode, is_stable, .. }, Part { fills, bounding_box, .. }) = (loss, part);
+            let (Loss { mode, is_stable, .. }, Part { classes, bounding_box, .. }) = (loss, part);
             let request = Request {
                 mode,
-                fills,
+                classes,
                 is_stable,
                 pad_bits: part.pad_bits,
                 section,

@@ -36,13 +36,13 @@ pub(super) fn find_bounding_boxes(parts: &mut [Part], mut source: Source) -> Res
 
 /// Reads the next `len` bytes, which are of `part`.
 fn widen_bounding_box(part: &mut Part, source: &mut Source, len: u64) -> Result<()> {
-    let Part { section, loss, fills, bounding_box, .. } = part;
+    let Part { section, loss, classes, bounding_box, .. } = part;
     let (pool, mut converted) = (Pool::default(), Vec::new());
     let step = BOUNDED_AT_ONCE * section.source_size() as u64;
     for done in (0..len).step_by(step as usize) {
         let bytes = source.take_exactly(step.min(len - done), &pool)?;
         if loss.is_some() {
-            bounding_box.include(section, fills, elements(section, &bytes, &mut converted)?);
+            bounding_box.include(section, classes, elements(section, &bytes, &mut converted)?);
         }
     }
     Ok(())

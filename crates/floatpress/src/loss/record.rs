@@ -14,6 +14,9 @@ const RMS: u8 = 4;
 const FILL: u8 = 0;
 const KEEP: u8 = 1;
 const STABLE: u8 = 2;
+const VALID_RANGE: u8 = 3;
+const LIMIT: u8 = 4;
+const PADDED: u8 = 5;
 
 fn unknown() -> Error {
     Error::unsupported("a kind of loss")
@@ -50,6 +53,9 @@ impl Loss {
             loss = match id {
                 FILL => so_far.fill(number(record)?),
                 KEEP => so_far.keep(number(record)?),
+                VALID_RANGE => so_far.valid_range(number(record)?, number(record)?),
+                LIMIT => so_far.limit(number(record)?),
+                PADDED => Ok(so_far.padded()),
                 STABLE => so_far.stable(),
                 _ => return Err(unknown()),
             };
@@ -73,6 +79,11 @@ impl Loss {
         for fill in self.fills() {
             record.extend(with(&[if fill.is_avoided { FILL } else { KEEP }], fill.value));
         }
+        if let Some([least, most]) = self.valid_range {
+            record.extend(with(&with(&[VALID_RANGE], least), most));
+        }
+        record.extend(self.limits.iter().flatten().flat_map(|&limit| with(&[LIMIT], limit)));
+        record.extend(self.is_padded.then_some(PADDED));
         record.extend(self.is_stable.then_some(STABLE));
         record
     }

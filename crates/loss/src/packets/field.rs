@@ -1,7 +1,8 @@
 //! A chunk as the coefficients of the wavelet packets that suit it.
 
 use super::{continuation, tree};
-use crate::kept::{Kept, hide};
+use crate::kept::Kept;
+use crate::markers::hide;
 use crate::trial::Scratch;
 use crate::{gaps, sample};
 use floatpress_codec::Chunk;

@@ -111,6 +111,7 @@ impl FloatpressCodec {
         if name == "rms_error" && declared.contains(&0.0) {
             loss = loss.keep(0.0)?;
         }
+        let loss = loss.padded();
         Ok(self.lossless().loss(if self.write_once { loss } else { loss.stable()? }))
     }
 
