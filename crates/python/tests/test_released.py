@@ -1,17 +1,36 @@
 """Calls that a release accepted. Later versions may add to them, and never take away."""
 
 import inspect
+import io
+import shutil
 from importlib.metadata import entry_points
 from inspect import Parameter
+from pathlib import Path
 from pkgutil import resolve_name
 
+import h5py
 import numpy as np
 import pytest
 
 import floatpress
+import floatpress.hdf5
 
 
-def codec(*, level="default", codec="auto", abs_error=None, rel_error=None): ...
+def codec(
+    *,
+    level="default",
+    codec="auto",
+    abs_error=None,
+    rel_error=None,
+    rms_error=None,
+    fill=(),
+    write_once=False,
+): ...
+
+
+def hdf5_filter(
+    level="default", *, abs_error=None, rel_error=None, rms_error=None, fill=None, write_once=False
+): ...
 
 
 SIGNATURES = {
@@ -30,6 +49,7 @@ SIGNATURES = {
     "numcodecs.Floatpress.get_config": lambda self: ...,
     "numcodecs.Floatpress.encode": lambda self, buf: ...,
     "numcodecs.Floatpress.decode": lambda self, buf, out=None: ...,
+    "hdf5.Floatpress": hdf5_filter,
 }
 OPTIONS = {
     "level": ["fast", "default", "max"],
@@ -41,10 +61,26 @@ OPTIONS = {
     "threads": [0, 1],
     "abs_error": [0.1],
     "rel_error": [0.1],
+    "rms_error": [0.1],
     "map": ["f16", "unorm:12", "fixed:8", "lossy_logint", "lossy_denorm1", "lossy_add1"],
     "lambda_": [0.5],
     "distortion": ["squared", "absolute", "perceptual"],
+    "fill": [-9999, [0.5, np.nan], np.float32(1), np.array([1, 2])],
+    "keep": [0, (0.5, 1)],
+    "stable": [False, True],
 }
+# What an option needs beside it.
+BOUND = {"abs_error": 0.1}
+COMPANIONS = {"distortion": {"lambda_": 0.5}, "fill": BOUND, "keep": BOUND, "stable": BOUND}
+# The HDF5 filter's settings, and the words for them that scripts give to h5repack, nccopy and C.
+HALF, TWO = (0, 0x3FE00000), (0, 0x40000000)
+FILTER_WORDS = [
+    ({}, (1, 0, 0, 0, 0, 0, 0, 0)),
+    ({"level": "fast"}, (1, 1, 0, 0, 0, 0, 0, 0)),
+    ({"level": "max", "abs_error": 0.5}, (1, 2, 1, *HALF, 0, 0, 0)),
+    ({"rel_error": 0.5, "fill": 2}, (1, 0, 2, *HALF, 1, *TWO)),
+    ({"rms_error": 0.5, "write_once": True}, (1, 0, 3, *HALF, 2, 0, 0)),
+]
 ERRORS = {
     "Error": Exception,
     "DamagedError": ValueError,
@@ -92,10 +128,7 @@ def test_a_released_call_still_binds(name):
 @pytest.mark.parametrize("key", OPTIONS)
 def test_a_released_option_still_works(key):
     assert key in floatpress.Options.__optional_keys__
-    array, others = (
-        np.linspace(0, 1, 24).reshape(4, 6),
-        {"lambda_": 0.5} if key == "distortion" else {},
-    )
+    array, others = np.linspace(0, 1, 24).reshape(4, 6), COMPANIONS.get(key, {})
     for value in [None, *OPTIONS[key]]:
         packed = floatpress.compress(array, **{key: value}, **others)
         assert floatpress.decompress(packed).shape == array.shape
@@ -113,3 +146,42 @@ def test_the_other_released_names_are_there():
     assert isinstance(floatpress.__version__, str)
     for group in ("numcodecs.codecs", "zarr.codecs"):
         assert "floatpress" in entry_points(group=group).names
+
+
+@pytest.mark.parametrize(("settings", "words"), FILTER_WORDS)
+def test_the_filters_words_keep_their_meaning(field, settings, words):
+    made = floatpress.hdf5.Floatpress(**settings)
+    assert (made.filter_id, made.filter_options) == (50768, words)
+    assert dict(made) == {"compression": 50768, "compression_opts": words}
+    shortest = tuple(np.trim_zeros(list(words), "b"))
+    kinds = [name.removesuffix("_error") for name in settings if name.endswith("_error")]
+    for given in (words, shortest, (0, *words[1:])):
+        with h5py.File(io.BytesIO(), "w", rdcc_nbytes=0) as file:
+            dataset = file.create_dataset(
+                "a", data=field[:40], chunks=(40, 300), compression=50768, compression_opts=given
+            )
+            stored = dataset.id.get_create_plist().get_filter(0)[2]
+            loss = floatpress.open(io.BytesIO(dataset.id.read_direct_chunk((0, 0))[1])).loss
+        assert stored == (*words, 0x2000A, 0, 0, 40, 300)
+        wishes = set(loss.split(",")) if loss else set()
+        assert {f"{kind}:0.5" for kind in kinds} <= wishes
+        assert ("fill:2" in wishes) == ("fill" in settings)
+        assert ("stable" in wishes) == (bool(kinds) and "write_once" not in settings)
+
+
+def test_the_filters_other_names_are_there():
+    assert floatpress.hdf5.FILTER_ID == 50768
+    assert list(Path(floatpress.hdf5.PLUGIN_PATH).glob("libfloatpress_hdf5.*"))
+
+
+def test_datasets_of_the_release_open_and_can_be_written_again(tmp_path):
+    """Each dataset under `packed` has its values, with no filter, under `plain`."""
+    copy = shutil.copy(Path(__file__).with_name("filter-b0222a3.h5"), tmp_path)
+    with h5py.File(copy, "r+", rdcc_nbytes=0) as file:
+        assert len(file["packed"]) == 14
+        for name, dataset in file["packed"].items():
+            expected = file["plain"][name][...]
+            assert np.array_equal(dataset[...], expected), name
+            if not name.startswith("lossy"):
+                dataset[...] = expected[::-1]
+                assert np.array_equal(dataset[...], expected[::-1]), name

@@ -74,6 +74,13 @@ fn the_program_in_the_manual_runs_as_c99_and_cpp_and_linked_statically() {
 }
 
 #[test]
+fn a_program_for_the_last_release_builds_and_finds_the_library_by_its_name() {
+    let installed = Installed::new();
+    installed.build("cc -std=c11", include_str!("released.c"));
+    assert!(installed.run("./program; ldd program").contains("libfloatpress.so.0 => "));
+}
+
+#[test]
 fn every_function_works_and_refuses_misuse_under_valgrind() {
     let installed = Installed::new();
     let (values, mut packed) = ([0, 1, 0, 2, 1, 0], Vec::new());
