@@ -133,6 +133,13 @@ pub struct Field {
     pub big_endian: bool,
 }
 
+impl Field {
+    /// A field with no name.
+    pub fn new(offset: u64, element: ElementType, count: u64, big_endian: bool) -> Self {
+        Self { name: String::new(), offset, element, count, big_endian }
+    }
+}
+
 impl Array {
     /// A little-endian array in C order. This also describes raw data.
     pub fn new(

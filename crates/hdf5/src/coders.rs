@@ -1,5 +1,6 @@
 //! A chunk to the bytes that HDF5 stores, and back. Those bytes are a whole floatpress file.
 
+use crate::handles::may_be_handles;
 use crate::parameters::{Before, Dataset, Settings};
 use crate::stored::{RESIZED, Stored, UNKNOWN_BLOCK_BYTES, longest};
 use floatpress::{Array, Decoder, ElementType, Encoder, Error, Level, Loss, Options, Raw, Result};
@@ -31,7 +32,8 @@ pub struct Coders {
 }
 
 impl Coders {
-    pub fn encode(&mut self, words: &[u32], chunk: &[u8]) -> Result<&[u8]> {
+    /// The chunk stays exact unless it `may_lose`, whatever the words say.
+    pub fn encode(&mut self, words: &[u32], chunk: &[u8], may_lose: bool) -> Result<&[u8]> {
         let Self { encoder, packed, unshuffled, .. } = self;
         let settings = Settings::read(words)?;
         let level = settings.level;
@@ -50,7 +52,8 @@ impl Coders {
             shuffle.inverse(chunk, unshuffled);
             chunk = unshuffled;
         }
-        let loss = if len == expected { settings.loss(&dataset)? } else { None };
+        let loss = if may_lose && len == expected { settings.loss(&dataset)? } else { None };
+        let loss = loss.filter(|_| !may_be_handles(chunk));
         let encoder = reuse(encoder, Choice { level, loss, knows_size: true });
         let holds_array = match dataset.before {
             Before::Nothing => len == expected,
@@ -60,13 +63,15 @@ impl Coders {
             Before::Other => false,
         };
         let name = if len == expected { "" } else { RESIZED };
-        let raw = if holds_array { dataset.raw() } else { Raw::new(ElementType::U8) }.name(name);
-        match chunk.split_at(if holds_array { expected as usize } else { chunk.len() }) {
-            (array, []) => encoder.encode(Array::raw(array, &raw), packed)?,
-            (array, tail) => {
-                packed.clear();
-                encoder.encode_all(&[Array::raw(array, &raw), Array::bytes(tail)], &mut *packed)?;
-            }
+        let (array, tail) =
+            chunk.split_at(if holds_array { expected as usize } else { chunk.len() });
+        let raw =
+            if holds_array { dataset.raw(array) } else { Raw::new(ElementType::U8) }.name(name);
+        if tail.is_empty() {
+            encoder.encode(Array::raw(array, &raw), packed)?;
+        } else {
+            packed.clear();
+            encoder.encode_all(&[Array::raw(array, &raw), Array::bytes(tail)], &mut *packed)?;
         }
         Ok(packed)
     }
@@ -76,13 +81,27 @@ impl Coders {
         let memory = (out.len() as u64).saturating_mul(MEMORY_PER_BYTE) + MEMORY_FOR_TABLES;
         self.decoder = take(&mut self.decoder).threads(1).max_memory(memory);
         let Some(shuffle) = stored.shuffle else {
-            return self.decoder.decode_into(stored.packed, out);
+            return decode_array(&mut self.decoder, stored, out);
         };
         self.unshuffled.resize(out.len(), 0);
-        self.decoder.decode_into(stored.packed, &mut self.unshuffled)?;
+        decode_array(&mut self.decoder, stored, &mut self.unshuffled)?;
         shuffle.forward(&self.unshuffled, out);
         Ok(())
     }
+}
+
+fn decode_array(decoder: &mut Decoder, stored: &Stored, out: &mut [u8]) -> Result<()> {
+    if stored.header_bytes == 0 && stored.conversion.is_none() {
+        return decoder.decode_into(stored.packed, out);
+    }
+    let mut source = vec![0; stored.header_bytes + out.len()];
+    decoder.decode_into(stored.packed, &mut source)?;
+    let array = &source[stored.header_bytes..];
+    match &stored.conversion {
+        Some(conversion) => conversion.apply(array, out),
+        None => out.copy_from_slice(array),
+    }
+    Ok(())
 }
 
 fn reuse(kept: &mut Option<(Choice, Encoder)>, choice: Choice) -> &mut Encoder {

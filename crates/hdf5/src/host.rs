@@ -21,6 +21,11 @@ macro_rules! call {
 }
 pub(crate) use call;
 
+/// HDF5 reports failure by a negative result.
+pub fn succeeded<T: Default + PartialOrd>(result: Option<T>) -> Option<T> {
+    result.filter(|result| *result >= T::default())
+}
+
 pub struct Host {
     handle: NonNull<c_void>,
     /// Where it is loaded.
@@ -31,7 +36,17 @@ impl Host {
     /// The nearest caller outside this plugin. There is none if that is not HDF5 1.10 or later, or
     /// is a program that holds HDF5 without exporting its functions.
     pub fn calling() -> Option<Self> {
-        let caller = object_at(foreign_caller()?)?;
+        let mut caller = None;
+        walk_stack(&mut |address| {
+            caller = Some(address).filter(|&address| !is_ours(address));
+            caller.is_none()
+        });
+        Self::at(caller?)
+    }
+
+    /// As [`Self::calling`], for the code at `address`.
+    pub fn at(address: usize) -> Option<Self> {
+        let caller = object_at(address as *const c_void)?;
         // SAFETY: the name is the linker's own C string, and NOLOAD runs no code. A null name
         // stands for the main program, which cannot be opened by its own.
         let open = |name| unsafe { libc::dlopen(name, libc::RTLD_LAZY | libc::RTLD_NOLOAD) };
@@ -53,6 +68,18 @@ impl Host {
         // SAFETY: the handle is open, and the name is a C string.
         let address = NonNull::new(unsafe { libc::dlsym(self.handle.as_ptr(), name.as_ptr()) })?;
         (object_at(address.as_ptr())?.dli_fbase == self.base).then_some(address)
+    }
+
+    /// Calls one of the functions that take a handle and give an `int` or an enum.
+    pub fn ask(&self, function: &'static CStr, object: Id) -> Option<c_int> {
+        // SAFETY: the callers name functions of that signature.
+        succeeded(unsafe { call!(self, function(object => Id) -> c_int) })
+    }
+
+    /// Calls one of the functions that take a handle and give a `size_t`, which is zero on failure.
+    pub fn size(&self, function: &'static CStr, object: Id) -> Option<usize> {
+        // SAFETY: the callers name functions of that signature.
+        unsafe { call!(self, function(object => Id) -> usize) }.filter(|&size| size > 0)
     }
 
     /// Puts `message` on the error stack, from which programs tell the user why a call failed.
@@ -108,30 +135,30 @@ fn object_at(address: *const c_void) -> Option<libc::Dl_info> {
     unsafe { (libc::dladdr(address, info.as_mut_ptr()) != 0).then(|| info.assume_init()) }
 }
 
-/// The first return address on the stack that lies outside this plugin.
-fn foreign_caller() -> Option<*const c_void> {
+/// Whether the code at `address` is this plugin's.
+pub fn is_ours(address: usize) -> bool {
+    let base = |address| object_at(address).map(|object| object.dli_fbase);
+    base(address as *const c_void) == base(is_ours as *const c_void)
+}
+
+/// Gives `goes_on` each return address on the stack, the nearest first, until it says no.
+pub fn walk_stack(mut goes_on: &mut dyn FnMut(usize) -> bool) {
     type Visit = unsafe extern "C" fn(*mut c_void, *mut c_void) -> c_int;
     unsafe extern "C" {
-        fn _Unwind_Backtrace(visit: Visit, found: *mut c_void) -> c_int;
-        fn _Unwind_GetIP(frame: *mut c_void) -> *const c_void;
+        fn _Unwind_Backtrace(visit: Visit, goes_on: *mut c_void) -> c_int;
+        fn _Unwind_GetIP(frame: *mut c_void) -> usize;
     }
     const GO_ON: c_int = 0;
     const STOP: c_int = 5;
 
-    unsafe extern "C" fn visit(frame: *mut c_void, found: *mut c_void) -> c_int {
-        let base = |address| object_at(address).map(|object| object.dli_fbase);
-        // SAFETY: the unwinder passes a live frame.
-        let address = unsafe { _Unwind_GetIP(frame) };
-        if base(address) == base(visit as *const c_void) {
-            return GO_ON;
-        }
-        // SAFETY: `found` is the variable below.
-        unsafe { *found.cast() = Some(address) };
-        STOP
+    unsafe extern "C" fn visit(frame: *mut c_void, goes_on: *mut c_void) -> c_int {
+        // SAFETY: the unwinder passes a live frame, and the pointer that it was given below.
+        let (address, goes_on) = unsafe {
+            (_Unwind_GetIP(frame), &mut *goes_on.cast::<&mut dyn FnMut(usize) -> bool>())
+        };
+        if goes_on(address) { GO_ON } else { STOP }
     }
 
-    let mut found: Option<*const c_void> = None;
-    // SAFETY: `visit` has the signature asked for, and `found` outlives the walk.
-    unsafe { _Unwind_Backtrace(visit, (&raw mut found).cast()) };
-    found
+    // SAFETY: `visit` has the signature asked for, and `goes_on` outlives the walk.
+    unsafe { _Unwind_Backtrace(visit, (&raw mut goes_on).cast()) };
 }

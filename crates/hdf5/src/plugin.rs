@@ -3,12 +3,12 @@
 use crate::coders::Coders;
 use crate::dataset;
 use crate::host::{Host, Id};
+use crate::memory::{Allocator, Buffer, Callers};
 use crate::parameters::FILTER_ID;
 use crate::stored::Stored;
-use floatpress::{Error, Result};
+use floatpress::Result;
 use libc::{c_char, c_int, c_uint, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::ptr::NonNull;
 use std::slice;
 use std::sync::Mutex;
 
@@ -41,8 +41,15 @@ static CLASS: FilterClass = FilterClass {
     filter,
 };
 
+/// What is kept from chunk to chunk.
+#[derive(Default)]
+struct Kept {
+    coders: Coders,
+    callers: Callers,
+}
+
 /// Not one for each thread, since HDF5 writes its last chunks at exit, when those are gone.
-static CODERS: Mutex<Option<Box<Coders>>> = Mutex::new(None);
+static KEPT: Mutex<Option<Box<Kept>>> = Mutex::new(None);
 
 #[unsafe(no_mangle)]
 extern "C" fn H5PLget_plugin_type() -> c_int {
@@ -72,8 +79,10 @@ extern "C" fn set_local(creation: Id, datatype: Id, _space: Id) -> c_int {
 
 /// Replaces a chunk by its stored form or the reverse, and returns the new length, or zero.
 ///
+/// The capacity never shrinks: while it copies a dataset, HDF5 goes on with the one it had before.
+///
 /// # Safety
-/// `words` has `count` elements, and `buffer` has `len` bytes and came from `malloc`.
+/// `words` has `count` elements, and `buffer` has `len` bytes and came from the caller's allocator.
 unsafe extern "C" fn filter(
     flags: c_uint,
     count: usize,
@@ -85,67 +94,57 @@ unsafe extern "C" fn filter(
     // SAFETY: the caller's promise. HDF5 passes null for no words.
     let (words, input) = unsafe {
         let words = if count == 0 { &[] } else { slice::from_raw_parts(words, count) };
-        (words, if len == 0 { &[] } else { slice::from_raw_parts(*buffer, len) })
+        (words, if len == 0 { &mut [] } else { slice::from_raw_parts_mut(*buffer, len) })
     };
     // Nothing waits for the lock, so neither another thread nor a fork can stall a call.
-    let mut coders = CODERS.try_lock().ok().and_then(|mut kept| kept.take()).unwrap_or_default();
+    let mut kept = KEPT.try_lock().ok().and_then(|mut kept| kept.take()).unwrap_or_default();
+    let host = kept.callers.allocator();
+    let (allocator, least) = (host.unwrap_or(Allocator::C), *capacity);
     let Some((output, len)) = reported(move || {
-        let result = if flags & READING == 0 { write } else { read }(&mut coders, words, input);
-        if let Ok(mut kept) = CODERS.try_lock() {
-            *kept = Some(coders);
+        let allocate = |len: usize| allocator.zeroed(len.max(least));
+        let result = if flags & READING == 0 {
+            // Without a host, nothing renewed the words, and they may be another dataset's.
+            let packed = kept.coders.encode(words, input, host.is_some());
+            packed.and_then(|packed| write(packed, input, allocate))
+        } else {
+            read(&mut kept.coders, words, input, allocate)
+        };
+        if let Ok(mut place) = KEPT.try_lock() {
+            *place = Some(kept);
         }
         result
     }) else {
         return 0;
     };
-    // SAFETY: the caller's promise, and nothing reads `input` any more.
-    unsafe { libc::free(buffer.cast()) };
-    (*buffer, *capacity) = output.release();
+    if let Some(output) = output {
+        // SAFETY: the caller's promise, and nothing reads `input` any more.
+        unsafe { allocator.free(*buffer) };
+        (*buffer, *capacity) = output.release();
+    }
     len
 }
 
-fn write(coders: &mut Coders, words: &[u32], chunk: &[u8]) -> Result<(Buffer, usize)> {
-    let packed = coders.encode(words, chunk)?;
-    let mut output = Buffer::zeroed(packed.len())?;
-    output.bytes().copy_from_slice(packed);
+/// A new buffer, unless the result is in the old one, and the length of the result.
+type Output = (Option<Buffer>, usize);
+
+fn write(
+    packed: &[u8],
+    chunk: &mut [u8],
+    allocate: impl Fn(usize) -> Result<Buffer>,
+) -> Result<Output> {
+    let mut output = (packed.len() > chunk.len()).then(|| allocate(packed.len())).transpose()?;
+    output.as_mut().map_or(chunk, Buffer::bytes)[..packed.len()].copy_from_slice(packed);
     Ok((output, packed.len()))
 }
 
-fn read(coders: &mut Coders, words: &[u32], packed: &[u8]) -> Result<(Buffer, usize)> {
+fn read(
+    coders: &mut Coders,
+    words: &[u32],
+    packed: &[u8],
+    allocate: impl Fn(usize) -> Result<Buffer>,
+) -> Result<Output> {
     let stored = Stored::check(words, packed)?;
-    let mut output = Buffer::zeroed(stored.room)?;
+    let mut output = allocate(stored.room)?;
     coders.decode(&stored, &mut output.bytes()[..stored.bytes])?;
-    Ok((output, stored.bytes))
-}
-
-/// Memory from C's allocator, with which HDF5 will free it.
-struct Buffer {
-    start: NonNull<u8>,
-    len: usize,
-}
-
-impl Buffer {
-    fn zeroed(len: usize) -> Result<Self> {
-        // SAFETY: `calloc` takes any size.
-        let start = NonNull::new(unsafe { libc::calloc(len, 1) }.cast());
-        let no_memory = || Error::Limit(format!("there is no memory for a chunk of {len} bytes"));
-        Ok(Self { start: start.ok_or_else(no_memory)?, len })
-    }
-
-    fn bytes(&mut self) -> &mut [u8] {
-        // SAFETY: we own so many initialised bytes.
-        unsafe { slice::from_raw_parts_mut(self.start.as_ptr(), self.len) }
-    }
-
-    fn release(self) -> (*mut u8, usize) {
-        let buffer = std::mem::ManuallyDrop::new(self);
-        (buffer.start.as_ptr(), buffer.len)
-    }
-}
-
-impl Drop for Buffer {
-    fn drop(&mut self) {
-        // SAFETY: it came from `calloc`, and was not released.
-        unsafe { libc::free(self.start.as_ptr().cast()) };
-    }
+    Ok((Some(output), stored.bytes))
 }

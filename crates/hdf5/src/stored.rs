@@ -1,9 +1,10 @@
 //! What a stored chunk may hold. It is checked before anything is allocated for it.
 
+use crate::direct::Conversion;
 use crate::parameters::Dataset;
 use floatpress::container::Index;
 use floatpress::filter::Filter;
-use floatpress::{Error, Result};
+use floatpress::{Error, Result, Section};
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 /// The name of the first section, if the filter was given more or fewer bytes than a chunk has.
@@ -21,11 +22,18 @@ const GREATEST_UNKNOWN_RATIO: u64 = UNKNOWN_BLOCK_BYTES / 8;
 /// So they may take this much, and one byte more for each [`DATA_PER_HEADER_BYTE`], for the index.
 const HEADER_BYTES: u64 = 512;
 const DATA_PER_HEADER_BYTE: u64 = 4096;
+/// Records that `compress` wrote come with the names of their fields. For each byte of an item, the
+/// headers may take so many more, up to a limit.
+const NAME_BYTES_PER_ITEM_BYTE: u64 = 16;
+const MOST_NAME_BYTES: u64 = 4096;
 
 /// A stored chunk whose headers and declared size the dataset justifies.
 pub struct Stored<'a> {
     pub packed: &'a [u8],
     pub shuffle: Option<Filter>,
+    /// What comes before the array in its source, such as a .npy header.
+    pub header_bytes: usize,
+    pub conversion: Option<Conversion>,
     /// What it decodes to.
     pub bytes: usize,
     /// What its buffer must hold. HDF5 reads a whole chunk, however few bytes a filter gives.
@@ -38,17 +46,41 @@ impl<'a> Stored<'a> {
         let whole = dataset.as_ref().map(Dataset::chunk_bytes);
         let most =
             whole.map_or((packed.len() as u64).saturating_mul(GREATEST_UNKNOWN_RATIO), longest);
-        let index = index(packed, HEADER_BYTES + most / DATA_PER_HEADER_BYTE)?;
-        let sections = || index.entries().iter().map(|entry| entry.section());
-        let bytes = sections().map(|section| section.source_bytes()).fold(0, u64::saturating_add);
-        let is_resized = sections().next().is_some_and(|section| section.name == RESIZED);
+        let record = dataset.as_ref().filter(|dataset| !dataset.is_number());
+        let names = record.map_or(0, |dataset| dataset.item_bytes() * NAME_BYTES_PER_ITEM_BYTE);
+        let headers = HEADER_BYTES + most / DATA_PER_HEADER_BYTE + names.min(MOST_NAME_BYTES);
+        let index = index(packed, headers)?;
+        let all: Vec<&Section> = index.entries().iter().map(|entry| &**entry.section()).collect();
+        let is_resized = all.first().is_some_and(|section| section.name == RESIZED);
+        let (header_bytes, sections) = match all[..] {
+            [header, array]
+                if header.plain_bytes
+                    && header.source_bytes() <= MOST_ADDED_BYTES
+                    && !array.plain_bytes
+                    && Some(array.source_bytes()) == whole =>
+            {
+                (header.source_bytes() as usize, &all[1..])
+            }
+            _ => (0, &all[..]),
+        };
+        let bytes =
+            sections.iter().map(|section| section.source_bytes()).fold(0, u64::saturating_add);
         let allowed = whole.filter(|_| !is_resized).map_or(1..=most, |whole| whole..=whole);
         if !allowed.contains(&bytes) {
             let cause = format!("a chunk of this dataset cannot hold {bytes} bytes");
             return Err(Error::Damaged(cause));
         }
+        // Several sections are a file of some kind, whose bytes are the chunk.
+        let conversion = match (sections, &dataset) {
+            ([array], Some(dataset)) if !is_resized && array.cut_at.is_none() => {
+                Conversion::new(array, dataset)?
+            }
+            _ => None,
+        };
         Ok(Self {
             packed,
+            header_bytes,
+            conversion,
             shuffle: dataset.as_ref().and_then(Dataset::shuffle),
             bytes: bytes as usize,
             room: bytes.max(whole.unwrap_or(0)) as usize,

@@ -1,15 +1,20 @@
 //! What HDF5 itself cannot easily be made to do.
 
 use crate::coders::Coders;
+use crate::fields::{self, Field};
+use crate::handles::may_be_handles;
 use crate::parameters::{Before, Dataset};
 use crate::stored::Stored;
 use floatpress::ElementType::{F32, U8};
 use floatpress::container::Writer;
-use floatpress::{Error, Result, Section};
+use floatpress::{ElementType, Error, Result, Section};
+use proptest::prelude::*;
+
+const FLOAT: Field = Field { element: F32, big_endian: false, count: 1 };
 
 /// Parameters with an absolute bound of 0.5, for chunks of 20 by 50 floats.
 fn lossy() -> Vec<u32> {
-    let dataset = Dataset::new(F32, false, true, Before::Nothing, None, &[20, 50]);
+    let dataset = Dataset::of_numbers(FLOAT, None, Before::Nothing, &[20, 50]);
     dataset.after(&[1, 0, 1, 0, (0.5f64.to_bits() >> 32) as u32]).unwrap()
 }
 
@@ -19,7 +24,7 @@ fn floats(bytes: usize) -> Vec<u8> {
 
 fn through(words: &[u32], chunk: &[u8]) -> Result<Vec<u8>> {
     let mut coders = Coders::default();
-    let packed = coders.encode(words, chunk)?.to_vec();
+    let packed = coders.encode(words, chunk, true)?.to_vec();
     let stored = Stored::check(words, &packed)?;
     let mut out = vec![0; stored.bytes];
     coders.decode(&stored, &mut out).map(|()| out)
@@ -36,7 +41,7 @@ fn bytes_that_do_not_match_the_shape_stay_exact() {
 
 #[test]
 fn a_short_chunk_gets_the_room_of_a_whole_one() {
-    let packed = Coders::default().encode(&lossy(), &[7; 10]).unwrap().to_vec();
+    let packed = Coders::default().encode(&lossy(), &[7; 10], true).unwrap().to_vec();
     let stored = Stored::check(&lossy(), &packed).unwrap();
     assert_eq!((stored.bytes, stored.room), (10, 4000));
 }
@@ -76,7 +81,7 @@ fn a_chunk_cannot_fill_the_memory_with_empty_sections() {
 
 #[test]
 fn any_word_may_be_wrong() {
-    let packed = Coders::default().encode(&lossy(), &floats(4000)).unwrap().to_vec();
+    let packed = Coders::default().encode(&lossy(), &floats(4000), true).unwrap().to_vec();
     let mut refusals = 0;
     for at in 0..lossy().len() {
         for value in [0, 1, 3, 0x02_020A, 0x06_000A, u32::MAX] {
@@ -95,10 +100,72 @@ fn any_word_may_be_wrong() {
 #[test]
 fn a_later_setting_stops_writing_but_not_reading() {
     let (mut words, mut coders) = (lossy(), Coders::default());
-    let packed = coders.encode(&words, &floats(4000)).unwrap().to_vec();
+    let packed = coders.encode(&words, &floats(4000), true).unwrap().to_vec();
     words[1] = 9;
-    assert!(matches!(coders.encode(&words, &floats(4000)), Err(Error::Unsupported(_))));
+    assert!(matches!(coders.encode(&words, &floats(4000), true), Err(Error::Unsupported(_))));
     assert!(Stored::check(&words, &packed).is_ok());
     words[0] = 2;
     assert!(matches!(Stored::check(&words, &packed), Err(Error::Unsupported(_))));
+}
+
+#[test]
+fn without_a_host_a_chunk_stays_exact() {
+    let packed = Coders::default().encode(&lossy(), &floats(4000), false).unwrap().to_vec();
+    let mut out = vec![0; 4000];
+    floatpress::Decoder::new().decode_into(&packed, &mut out).unwrap();
+    assert_eq!(out, floats(4000));
+}
+
+#[test]
+fn the_code_of_fields_is_as_specified() {
+    let id = Field { element: ElementType::I16, big_endian: true, count: 1 };
+    let list = [vec![Field::bytes(10)], [FLOAT, id].repeat(5)].concat();
+    assert_eq!(fields::to_words(&list), [0xF6EB_1AD1, 0x182, 0, 0, 0, 0]);
+}
+
+#[test]
+fn small_integers_are_not_taken_for_handles() {
+    let mut state = 1u32;
+    for most in [2, 100, 4096, 65_535] {
+        let noise = (0..768).flat_map(|_| {
+            state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            (1 + (state >> 8) % most).to_le_bytes()
+        });
+        assert!(!may_be_handles(&noise.collect::<Vec<_>>()), "{most}");
+    }
+}
+
+fn any_field() -> impl Strategy<Value = Field> {
+    (0..12u8, any::<bool>(), prop_oneof![4 => Just(1), 1 => 1..100_000u64]).prop_map(
+        |(id, big_endian, count)| {
+            let element = ElementType::from_id(id).unwrap();
+            Field { element, big_endian: big_endian && element.size() > 1, count }
+        },
+    )
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn the_first_fields_come_back(
+        runs in prop::collection::vec((prop::collection::vec(any_field(), 1..4), 1..30usize), 1..8)
+    ) {
+        let list: Vec<_> = runs.iter().flat_map(|(run, times)| run.repeat(*times)).collect();
+        let back = fields::from_words(fields::to_words(&list), fields::width(&list)).unwrap();
+        prop_assert!(list.starts_with(&back));
+        prop_assert!(back.len() >= runs[0].0.len() * runs[0].1);
+    }
+
+    #[test]
+    fn a_table_stays_exact_under_any_code_of_fields(code: [u32; 6], kept in 1..=6usize) {
+        let table = Dataset::of_items(vec![FLOAT, Field::bytes(36)], Before::Nothing, &[100]);
+        let mut words = table.after(&[1, 1]).unwrap();
+        [9, 10, 3, 4, 6, 7].into_iter().zip(code).take(kept).for_each(|(at, code)| words[at] = code);
+        prop_assert_eq!(through(&words, &floats(4000)).unwrap(), floats(4000));
+    }
 }

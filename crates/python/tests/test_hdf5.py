@@ -246,3 +246,138 @@ def test_wrong_parameters_are_refused_when_the_dataset_is_made(file, words, caus
 def test_wrong_settings_are_usage_errors(settings):
     with pytest.raises(floatpress.UsageError):
         Floatpress(**settings)
+
+
+def copied(model):
+    return {"compression": FILTER_ID, "compression_opts": parameters(model)}
+
+
+@pytest.mark.parametrize("address_bytes", [4, 8])
+@pytest.mark.parametrize("dtype", ["<f8", ">f4", "<i4", "u1"])
+def test_no_copied_bound_touches_items_of_varying_length(tmp_path, address_bytes, dtype):
+    creation = h5py.h5p.create(h5py.h5p.FILE_CREATE)
+    creation.set_sizes(address_bytes, 8)
+    path = bytes(tmp_path / "a.h5")
+    words = np.array([b"w" * (number**2 % 5003) for number in range(450)], h5py.string_dtype())
+    lists = np.array([np.arange(number % 9) for number in range(450)], h5py.vlen_dtype("i8"))
+    with h5py.File(h5py.h5f.create(path, fcpl=creation)) as file:
+        # A chunk of the model has as many bytes as 200 handles.
+        count = 200 * (8 + address_bytes) // np.dtype(dtype).itemsize
+        model = file.create_dataset("m", (count,), dtype, chunks=count, **Floatpress(abs_error=9))
+        for name, items in (("words", words), ("lists", lists)):
+            file.create_dataset(name, data=items, chunks=200, **copied(model))
+    with h5py.File(path) as file:
+        assert stored(file["words"]).startswith(b"\x89FPR")
+        assert list(file["words"]) == list(words)
+        assert list(map(list, file["lists"])) == list(map(list, lists))
+
+
+@pytest.mark.parametrize("dtype", ["<f4", ">f8"])
+@pytest.mark.parametrize(("own", "other"), [(None, None), (None, 60), (20, None), (20, 60)])
+def test_a_copy_keeps_every_fill_value(file, dtype, own, other):
+    array = np.random.default_rng(1).uniform(0, 100, (60, 60)).astype(dtype)
+    array[::7], array[1::7], array[2::7] = 41, 60, 20
+    settings = Floatpress(abs_error=5, fill=other)
+    model = file.create_dataset("a", (9,), "f4", fillvalue=41, **settings)
+    back = file.create_dataset("b", data=array, fillvalue=own, **copied(model))[...]
+    for fill in {41, own, other} - {None}:
+        assert ((back == fill) == (array == fill)).all()
+    # Only two fill values have room, and only one of them may be of another type.
+    assert (back != array).any() == (other is None or (own is None and dtype == "<f4"))
+
+
+def test_a_copy_of_what_was_written_once_loses_no_more(file, field):
+    model = file.create_dataset("a", data=field, **Floatpress(abs_error=0.05, write_once=True))
+    copy = file.create_dataset("b", data=model[...], chunks=(70, 70), **copied(model))
+    assert (model[...] != field).any()
+    assert_same(copy[...], model[...])
+
+
+def table(types, **layout):
+    """Columns that each wander by themselves, of which the floats have two decimals."""
+    rows, rng = 3000, np.random.default_rng(1)
+    values = np.zeros(rows, np.dtype([(f"c{at}", each) for at, each in enumerate(types)], **layout))
+
+    def fill(column):
+        if column.dtype.names:
+            for name in column.dtype.names:
+                fill(column[name])
+        else:
+            walk = rng.normal(size=column.shape).cumsum(axis=0)
+            column[...] = np.round(50 + walk / 4, 2 * (column.dtype.kind == "f"))
+
+    fill(values)
+    return values
+
+
+POINT = np.dtype([("id", "<u2"), ("at", "<f4")])
+MIXED = np.random.default_rng(1).choice(["f8", "f4", "i8", "i4", "i2", "u1"], 150)
+TABLES = {
+    "mixed": table(["<f8", "<i4", "<f4", "u1"]),
+    "both byte orders": table([">f8", "<i4", ">f4", "<f8"]),
+    "with gaps": table(["u1", "<f8", "<i2", "S5", "<f4"], align=True),
+    "arrays": table(["<i8", ("<f4", (3,)), ("<i2", (40,))]),
+    "nested": table([POINT, (POINT, (5,)), "<f8"]),
+    "one type": table(["<f8"] * 30),
+    "alternating": table(["<f4", ">i2"] * 100),
+    "too wide to list": table([f"<{each}" for each in MIXED]),
+    "too wide and big-endian": table([f">{each}" for each in MIXED]),
+}
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_a_compound_is_as_small_as_under_compress(file, name):
+    values = TABLES[name]
+    dataset = file.create_dataset("a", data=values, chunks=values.shape, **Floatpress(abs_error=9))
+    assert np.array_equal(dataset[...], values)
+    assert len(stored(dataset)) < 1.05 * len(floatpress.compress(values))
+
+
+def test_members_may_be_listed_in_any_order(file):
+    values = TABLES["mixed"]
+    backwards = values[list(values.dtype.names[::-1])]
+    first, second = (
+        file.create_dataset(None, data=each, chunks=each.shape, **Floatpress())
+        for each in (values, backwards)
+    )
+    assert stored(first) == stored(second)
+
+
+def write_directly(file, array, shape, dtype, **options):
+    dataset = file.create_dataset(None, shape, dtype, chunks=shape, **Floatpress(), **options)
+    dataset.id.write_direct_chunk((0,) * len(shape), floatpress.compress(array))
+    return dataset
+
+
+@pytest.mark.parametrize("dtype", [*map(np.dtype, ["<f4", ">i2", "u1", *OTHER_TYPES])], ids=label)
+@pytest.mark.parametrize("shape", [(6, 6), (3, 1, 4, 5), (2, 3, 2, 2, 3, 2, 2)])
+def test_a_direct_chunk_may_have_any_order_of_axes_and_bytes(file, dtype, shape):
+    array = noise(dtype, shape)
+    forms = [array, np.asfortranarray(array), array.reshape(-1), array.reshape(-1).view("u1")]
+    if dtype != np.longdouble:
+        forms += [each.byteswap().view(dtype.newbyteorder()) for each in forms[:2]]
+    for form in forms:
+        assert_same(write_directly(file, form, shape, dtype)[...], array)
+
+
+@pytest.mark.parametrize("name", ["with gaps", "nested", "one type", "too wide to list"])
+def test_records_may_be_written_directly(file, name):
+    values = TABLES[name][:100]
+    assert np.array_equal(write_directly(file, values, (100,), values.dtype)[...], values)
+
+
+@pytest.mark.parametrize(
+    ("given", "dtype"),
+    [
+        (np.ones((20, 12), "f4"), "f4"),
+        (np.ones((20, 12), "f4", order="F"), "f4"),
+        (np.ones((12, 20), "i4"), "f4"),
+        (np.ones((12, 10), "f8"), "f4"),
+        (np.ones((12, 20), "u2"), "f2"),
+        (np.ones((12, 5), "f4"), "u1"),
+        (np.ones((12, 20), "i4, f8"), "f8, i4"),
+    ],
+)
+def test_a_direct_chunk_of_another_shape_or_type_is_refused(file, given, dtype):
+    with pytest.raises(OSError, match=r"filter returned failure|a chunk has"):
+        write_directly(file, given, (12, 20), dtype)[...]

@@ -143,3 +143,67 @@ def test_the_module_imports_without_h5py_and_netcdf4(tmp_path):
     show = "import floatpress.hdf5 as h; print(*h.Floatpress().filter_options)"
     printed = shell(f'python -c "{hide}; {show}"', tmp_path)
     assert tuple(map(int, printed.split())) == Floatpress().filter_options
+
+
+@pytest.mark.parametrize(
+    "imports",
+    [
+        "floatpress.hdf5, h5py, netCDF4",
+        "floatpress.hdf5, xarray, netCDF4, h5py",
+        "netCDF4, h5py, floatpress.hdf5",
+    ],
+)
+def test_both_packages_read_whichever_is_imported_first(folder, imports):
+    shell(f"h5repack -f heat:UD={FILTER_ID},1,1,1 plain.nc a.nc", folder)
+    script = f"""
+import {imports}
+assert (netCDF4.Dataset("a.nc")["heat"][:].filled() == h5py.File("a.nc")["heat"][:]).all()
+assert isinstance(floatpress.hdf5.Floatpress(), h5py.filters.FilterRefBase)
+assert type(netCDF4.__loader__) is type(h5py.__spec__.loader) is type(floatpress.__loader__)
+"""
+    (folder / "read.py").write_text(script)
+    shell("env -u HDF5_PLUGIN_PATH python read.py", folder)
+
+
+def test_the_import_leaves_other_filters_and_the_environment_alone(tmp_path):
+    script = """
+import importlib.util, os, sys
+before = dict(os.environ)
+import floatpress.hdf5
+assert importlib.util.find_spec("netCDF4").submodule_search_locations
+assert not {"h5py", "netCDF4"} & sys.modules.keys() and os.environ == before
+import h5py, hdf5plugin
+h5py.File("a.h5", "w").create_dataset("a", data=range(9999), **hdf5plugin.Blosc())
+"""
+    (tmp_path / "blosc.py").write_text(script)
+    shell("env -u HDF5_PLUGIN_PATH python blosc.py", tmp_path)
+
+
+def test_a_copy_of_a_lossy_variable_keeps_its_bound_and_what_is_missing(folder):
+    plain = xarray.load_dataset(folder / "plain.nc").heat
+    for write_once in (False, True):
+        settings = Floatpress(abs_error=0.05, write_once=write_once)
+        words = ",".join(map(str, settings.filter_options))
+        shell(f"h5repack -f heat:UD={FILTER_ID},1,8,{words} plain.nc a.nc", folder)
+        shell("nccopy a.nc b.nc; nccopy -c y/70,x/110 b.nc c.nc", folder)
+        shell("h5repack -l heat:CHUNK=64x64 c.nc d.nc", folder)
+        copy = xarray.load_dataset(folder / "d.nc").heat
+        assert 0 < abs(copy - plain).max() <= 0.05
+        assert (copy.isnull() == plain.isnull()).all()
+
+
+def test_items_of_varying_length_are_copied_without_a_fault_in_memory(tmp_path):
+    text = h5py.string_dtype()
+    # The later chunks are stored in more bytes than the first.
+    words = [b""] * 100 + [b"ab" * (number**3 % 31) for number in range(300)]
+    kinds = {
+        "text": np.array(words, text),
+        "records": np.array(list(enumerate(words)), [("id", "u2"), ("name", text)]),
+        "lists": np.array([np.frombuffer(w, "u1") for w in words], h5py.vlen_dtype("u1")),
+    }
+    with h5py.File(tmp_path / "a.h5", "w") as file, h5py.File(tmp_path / "b.h5", "w") as copy:
+        for name, items in kinds.items():
+            file.create_dataset(f"all/{name}", data=items, chunks=(100,), **Floatpress("fast"))
+        file.copy("all", copy)
+    shell("valgrind --quiet --error-exitcode=9 h5copy -i a.h5 -o c.h5 -s all -d all", tmp_path)
+    shell("h5diff a.h5 b.h5; h5diff a.h5 c.h5", tmp_path)

@@ -1,26 +1,25 @@
 """The floatpress filter for HDF5 and NetCDF-4.
 
-Importing this module lets h5py and netCDF4, and so xarray, read datasets that use the filter.
-`Floatpress` makes h5py write them.
+Importing this module lets h5py and netCDF4, and so xarray, read datasets that use the filter,
+whichever is imported first. `Floatpress` makes h5py write them.
 """
 
-import ctypes
-import importlib
 import struct
 from collections.abc import Iterator, Mapping
-from pathlib import Path
+from types import ModuleType
 from typing import Any
 
-from . import _native
-from ._errors import Error, UsageError
-from ._options import Level
+from .. import _native
+from .._errors import UsageError
+from .._options import Level
+from . import _plugin
 
 __all__ = ["FILTER_ID", "PLUGIN_PATH", "Floatpress"]
 
 FILTER_ID = 50768
 """The filter's number in files."""
 
-PLUGIN_PATH = str(Path(__file__).resolve().with_name("hdf5_plugins"))
+PLUGIN_PATH = str(_plugin.FOLDER)
 """The folder to put on `HDF5_PLUGIN_PATH` for other programs."""
 
 # The numbers that docs/hdf5.md specifies.
@@ -90,28 +89,12 @@ class Floatpress(Mapping[str, Any]):
         return f"<floatpress.hdf5.Floatpress {self.filter_options}>"
 
 
-def _register(extension: str, filter_class: int) -> bool:
-    """Tells the libhdf5 behind an extension module of the filter, if that module is installed."""
-    try:
-        module = importlib.import_module(extension)
-    except ImportError:
-        return False
-    # PyDLL keeps the GIL, since most builds of HDF5 allow one thread at a time.
-    if ctypes.PyDLL(module.__file__).H5Zregister(ctypes.c_void_p(filter_class)) < 0:
-        raise Error(f"the HDF5 library of {extension} refused the filter")
-    return True
+def _serve_h5py(h5py: ModuleType) -> None:
+    _plugin.register(h5py.h5z, _FILTER_CLASS)
+    # So that `compression=Floatpress()` works too.
+    h5py.filters.FilterRefBase.register(Floatpress)
 
 
-def _load() -> None:
-    path = next(Path(PLUGIN_PATH).glob("libfloatpress_hdf5.*"), None)
-    if path is None:
-        raise ImportError("this build of floatpress has no HDF5 plugin; it needs 64-bit Unix")
-    describe = ctypes.CDLL(str(path)).H5PLget_plugin_info
-    describe.restype = ctypes.c_void_p
-    if _register("h5py.h5z", describe()):
-        # So that `compression=Floatpress()` works too.
-        importlib.import_module("h5py").filters.FilterRefBase.register(Floatpress)
-    _register("netCDF4._netCDF4", describe())
-
-
-_load()
+_FILTER_CLASS = _plugin.filter_class()
+_plugin.when_imported("h5py", _serve_h5py)
+_plugin.when_imported("netCDF4", lambda package: _plugin.register(package._netCDF4, _FILTER_CLASS))
