@@ -1,12 +1,12 @@
 """Compression."""
 
-import sys
 from typing import IO, Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
+from ._convert import as_array
 from ._errors import DTypeError
 from ._files import File, check_file, output
 from ._npy import Header, bytes_of
@@ -20,6 +20,7 @@ def compress(array: ArrayLike, **options: Unpack[Options]) -> bytes:
     """Compresses an array of any type, shape, strides and byte order.
 
     `floatpress.Options` lists the options: `level`, `abs_error`, `chunk_shape` and others.
+    Anything else must become an array without change, or it raises `DTypeError`.
     No other thread may change the array during the call.
     """
     return compress_with(array, _native.Options(**options))
@@ -44,10 +45,7 @@ def save(file: File, array: ArrayLike, **options: Unpack[Options]) -> None:
 
 
 def _contiguous(array: ArrayLike) -> NDArray[Any]:
-    masked = sys.modules.get("numpy.ma")
-    if masked is not None and masked.is_masked(array):
-        raise DTypeError("a masked array would lose its mask; pass array.filled() or array.data")
-    values = np.asarray(array)
+    values = as_array(array)
     if values.flags.forc or values.dtype.hasobject:
         return values
     # Copying whole items keeps the padding of records, which would otherwise be uninitialised.
