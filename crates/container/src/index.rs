@@ -56,6 +56,18 @@ impl Entry {
         Ok(Chunk { section: self.section.clone(), number, frame, band: None })
     }
 
+    /// The checksum that each chunk has in `file`. With the section, these identify the content,
+    /// and no payload is read for them.
+    pub fn checksums(&self, file: &mut (impl Read + Seek)) -> Result<Vec<u64>, Error> {
+        let read = |&(offset, head): &(u64, Head)| {
+            let mut checksum = [0; size_of::<u64>()];
+            file.seek(SeekFrom::Start(offset + head.frame_bytes() - checksum.len() as u64))?;
+            file.read_exact(&mut checksum)?;
+            Ok(u64::from_le_bytes(checksum))
+        };
+        self.frames.iter().map(read).collect()
+    }
+
     fn locate(&self, number: u64) -> Result<(u64, Head), Error> {
         let found = usize::try_from(number).ok().and_then(|number| self.frames.get(number));
         found.copied().ok_or(Error::Invalid("the file has no such chunk"))

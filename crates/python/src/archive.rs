@@ -2,9 +2,10 @@
 
 use crate::buffer::Buffer;
 use crate::decode;
-use crate::error::{Signals, exception};
+use crate::error::{Signals, UsageError, exception};
 use crate::file::Reader;
 use crate::options::thread_count;
+use floatpress::container::Index;
 use floatpress::{Decoder, Loss, Region, formats};
 use pyo3::prelude::*;
 use std::sync::{Mutex, PoisonError};
@@ -46,6 +47,19 @@ impl Section {
             npy_header: formats::npy_header(&array),
         }
     }
+}
+
+/// The checksums of a section's chunks, or its content if that is stored with the headers.
+#[pyfunction]
+pub(crate) fn checksums(source: &Bound<PyAny>, section: usize) -> PyResult<Vec<u8>> {
+    let mut file = Reader::new(source)?;
+    let index = Index::read(&mut file).map_err(|error| exception(error.into()))?;
+    let entry = index.entries().get(section);
+    let entry =
+        entry.ok_or_else(|| UsageError::new_err("the file has changed since it was opened"))?;
+    let checksums = entry.checksums(&mut file).map_err(|error| exception(error.into()))?;
+    let inline = entry.section().inline.iter().flatten().copied();
+    Ok(checksums.into_iter().flat_map(u64::to_le_bytes).chain(inline).collect())
 }
 
 /// A compressed file, for one thread at a time.

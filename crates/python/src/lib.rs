@@ -16,7 +16,7 @@ mod spares;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::archive::{Archive, Section};
+    use crate::archive::{Archive, Section, checksums};
     #[pymodule_export]
     use crate::encode::encode;
     #[pymodule_export]

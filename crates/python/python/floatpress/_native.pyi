@@ -38,6 +38,8 @@ class Section:
     loss: str | None
     npy_header: bytes
 
+def checksums(source: Buffer | Input, section: int) -> bytes: ...
+
 @final
 class Archive:
     def __new__(cls, source: Buffer | Input, threads: int | None) -> Archive: ...

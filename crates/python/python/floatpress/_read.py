@@ -1,10 +1,11 @@
 """Decompression, of whole arrays and of parts."""
 
+import hashlib
 import itertools
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -63,6 +64,10 @@ class _Sections:
         if self.all[number].big_endian:
             bytes_of(out).view(f"u{self.all[number].element_size}").byteswap(inplace=True)
 
+    def checksums(self, number: int) -> bytes:
+        with self._archive():
+            return _native.checksums(self._source, number)
+
     def arrays(self) -> list[int]:
         return [number for number, section in enumerate(self.all) if not section.plain_bytes]
 
@@ -78,17 +83,24 @@ class _Sections:
         more = ", ..." if len(arrays) > 20 else ""
         raise UsageError(f"{fault}; pass section= a number, or one of {names}{more}")
 
+    def header_text(self, number: int) -> bytes:
+        """The plain bytes before an array, if they are few enough to be its header."""
+        before = self.all[number - 1]
+        if number == 0 or not before.plain_bytes or math.prod(before.shape) > MAX_HEADER_BYTES:
+            return b""
+        text = np.empty(before.shape, np.uint8)
+        if text.size > 0:
+            self.read(number - 1, [0] * text.ndim, before.shape, text)
+        return text.tobytes()
+
     def header(self, number: int) -> Header:
         """The type and shape of an array. A .npy header stored before it knows the type best."""
         section = self.all[number]
         header = _parse_header(section.npy_header)
-        before = self.all[number - 1]
-        if number > 0 and before.plain_bytes and 0 < math.prod(before.shape) <= MAX_HEADER_BYTES:
-            text = np.empty(before.shape, np.uint8)
-            self.read(number - 1, [0] * text.ndim, before.shape, text)
-            own = Header.at_end_of(text.tobytes())
-            if own is not None and _describes(own, section):
-                header = own
+        text = self.header_text(number)
+        own = Header.at_end_of(text) if text else None
+        if own is not None and _describes(own, section):
+            header = own
         if header is None:
             raise UnsupportedError(f"NumPy does not know the type {section.type_name!r}")
         return header._replace(dtype=extension_type(section.type_name, header.dtype))
@@ -111,6 +123,7 @@ class StoredArray:
 
     Index it with integers, slices, `...` and `None`: only the chunks that hold the result are
     read. Threads and forked processes can share it, and one that was opened by path can be pickled.
+    The pickle opens only while that path holds the same array.
     """
 
     def __init__(self, sections: _Sections, number: int) -> None:
@@ -195,8 +208,20 @@ class StoredArray:
         source = self._sections.input
         if source is None or source.path is None:
             raise TypeError("only an array that was opened by its path can be pickled")
-        reopen = partial(open, section=self._number, threads=self._sections.threads)
-        return reopen, (source.path,)
+        return _reopen, (source.path, self._number, self._sections.threads, self._fingerprint)
+
+    def __dask_tokenize__(self) -> tuple[str, str]:
+        return "floatpress.StoredArray", self._fingerprint
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        """Follows the content, and not where or when the file was written."""
+        section = self._section
+        layout = (section.npy_header, section.type_name, section.chunk_shape)
+        digest = hashlib.blake2b(repr(layout).encode(), digest_size=16)
+        digest.update(self._sections.header_text(self._number))
+        digest.update(self._sections.checksums(self._number))
+        return digest.hexdigest()
 
     def close(self) -> None:
         """Closes the file, if it was opened by its path."""
@@ -284,6 +309,15 @@ def open(
     except BaseException:
         sections.close()
         raise
+
+
+def _reopen(path: str, number: int, threads: int | None, fingerprint: str) -> StoredArray:
+    """What a pickle calls, so its name and its arguments stay."""
+    stored = open(path, section=number, threads=threads)
+    if stored._fingerprint != fingerprint:
+        stored.close()
+        raise UsageError(f"{path}: the file was replaced after this array was pickled")
+    return stored
 
 
 def load(
