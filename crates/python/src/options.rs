@@ -11,6 +11,8 @@ use std::str::FromStr;
 #[pyclass(frozen, module = "floatpress._native")]
 pub(crate) struct Options {
     pub(crate) settings: floatpress::Options,
+    /// That of `settings`.
+    loss: Option<Loss>,
     /// The most bytes that an encoder works on at once, or `None` if its scratch space may be
     /// large even for a few.
     pub(crate) most_at_once: Option<usize>,
@@ -77,25 +79,31 @@ impl Options {
             map.map(Loss::map),
             lambda_.map(|lambda| Loss::lambda(lambda, distortion.unwrap_or_default())),
         ];
-        let is_lossless = losses.iter().all(Option::is_none);
         let mut losses = losses.into_iter().flatten();
         let (fill, keep) = (numbers(fill)?, numbers(keep)?);
-        if let Some(mut loss) = losses.next() {
-            loss = loss.and_then(|loss| fill.into_iter().try_fold(loss, Loss::fill));
-            loss = loss.and_then(|loss| keep.into_iter().try_fold(loss, Loss::keep));
-            if stable == Some(true) {
-                loss = loss.and_then(Loss::stable);
-            }
-            options = options.loss(loss.map_err(exception)?);
-        }
+        let complete = |loss: floatpress::Result<Loss>| {
+            let loss = fill.into_iter().try_fold(loss?, Loss::fill)?;
+            let loss = keep.into_iter().try_fold(loss, Loss::keep)?;
+            if stable == Some(true) { loss.stable() } else { Ok(loss) }
+        };
+        let loss = losses.next().map(complete).transpose().map_err(exception)?;
+        options = loss.into_iter().fold(options, floatpress::Options::loss);
         if losses.next().is_some() {
             return Err(UsageError::new_err(
                 "give only one of abs_error, rel_error, rms_error, map and lambda_",
             ));
         }
         options.validate().map_err(exception)?;
-        let most = if has_one_usual_chunk && is_lossless { USUAL_CHUNK_BYTES } else { usize::MAX };
-        Ok(Self { settings: options, most_at_once: is_modest.then_some(most) })
+        let most =
+            if has_one_usual_chunk && loss.is_none() { USUAL_CHUNK_BYTES } else { usize::MAX };
+        Ok(Self { settings: options, loss, most_at_once: is_modest.then_some(most) })
+    }
+
+    /// The same for the chunks of a store, which may be padded.
+    fn padded(&self) -> Self {
+        let loss = self.loss.map(Loss::padded);
+        let settings = loss.into_iter().fold(self.settings.clone(), floatpress::Options::loss);
+        Self { settings, loss, ..*self }
     }
 }
 

@@ -381,3 +381,34 @@ def test_records_may_be_written_directly(file, name):
 def test_a_direct_chunk_of_another_shape_or_type_is_refused(file, given, dtype):
     with pytest.raises(OSError, match=r"filter returned failure|a chunk has"):
         write_directly(file, given, (12, 20), dtype)[...]
+
+
+@pytest.mark.parametrize("write_once", [False, True])
+@pytest.mark.parametrize("kind", ["abs_error", "rms_error"])
+@pytest.mark.parametrize(("meant", "kept_as"), [("u1", "i1"), (">u2", ">i2"), ("<i2", "<u2")])
+def test_a_bound_holds_for_integers_that_are_read_with_the_other_sign(
+    file, meant, kept_as, kind, write_once
+):
+    ends, (y, x) = np.iinfo(meant), np.mgrid[:90, :90]
+    # It crosses the middle of its type, and lingers near both ends.
+    wave = np.clip(0.5 + 0.6 * np.sin(x / 9) * np.cos(y / 7), 0, 1) * (ends.max - ends.min - 6)
+    array = (ends.min + wave + np.random.default_rng(1).integers(0, 7, x.shape)).astype(meant)
+    settings = Floatpress(**{kind: 6}, write_once=write_once)
+    dataset = file.create_dataset("a", data=array.view(kept_as), chunks=(90, 90), **settings)
+    error = np.abs(dataset[...].view(meant).astype(float) - array)
+    assert 0 < (error.max() if kind == "abs_error" else np.sqrt(np.mean(error**2))) <= 6
+
+
+@pytest.mark.parametrize("fill", [{}, {"fillvalue": 0.5}, {"fillvalue": 9, "fill_time": "never"}])
+@pytest.mark.parametrize("place", [np.s_[:50, :20], np.s_[20:, 40:], np.s_[10:30, 10:60]])
+def test_what_was_not_written_is_no_data(file, place, fill):
+    values = (0.04 + np.random.default_rng(1).exponential(0.5, (64, 64)))[place]
+
+    def through(**loss):
+        settings = Floatpress(**loss)
+        dataset = file.create_dataset(None, (64, 64), "f8", chunks=(64, 64), **fill, **settings)
+        dataset[place] = values
+        return dataset[place]
+
+    assert through(abs_error=0.1).min() >= values.min()
+    assert 0.05 < np.sqrt(np.mean((through(rms_error=0.1, write_once=True) - values) ** 2)) <= 0.1

@@ -105,3 +105,18 @@ def test_compress_takes_one_fill_value_or_several(field, fill):
 def test_only_a_bound_can_be_stable(field):
     with pytest.raises(floatpress.UsageError, match="stable"):
         floatpress.compress(field, map="f16", stable=True)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("fill_value", [0, 0.5, -0.01])
+def test_the_padding_of_an_edge_chunk_is_no_data(layout, fill_value):
+    values = 0.04 + np.random.default_rng(1).exponential(0.5, (50, 20))
+
+    def through(**loss):
+        stored = create(np.empty((64, 64)), layout, fill_value, **loss)
+        stored.resize(values.shape)
+        stored[:] = values
+        return stored[:]
+
+    assert through(abs_error=0.1).min() >= values.min()
+    assert 0.05 < np.sqrt(np.mean((through(rms_error=0.1, write_once=True) - values) ** 2)) <= 0.1

@@ -75,4 +75,4 @@ def _options(settings: Settings, declared: tuple[float, ...]) -> _native.Options
         # The other bounds keep zeros unasked.
         keep=0 if settings.rms_error and 0 in declared else None,
         stable=not settings.write_once,
-    )
+    ).padded()

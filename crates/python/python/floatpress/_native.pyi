@@ -12,6 +12,7 @@ __version__: str
 @final
 class Options:
     def __new__(cls, **options: Unpack[_options.Options]) -> Options: ...
+    def padded(self) -> Options: ...
 
 def encode(
     header: bytes,
