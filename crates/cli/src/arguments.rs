@@ -1,14 +1,11 @@
 //! The command line.
 
+use crate::lossy::Lossy;
 use crate::message::Failure;
 use crate::slice::Slice;
-use crate::spelling;
-use clap::builder::{PossibleValue, TypedValueParser};
+use crate::spelling::{self, Named};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
-use floatpress::{
-    Codec, Decoder, Distortion, ElementType, Level, Loss, Options, Raw, filter, formats,
-};
-use std::ffi::OsStr;
+use floatpress::{Codec, Decoder, ElementType, Level, Options, Raw, filter, formats};
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "Examples:
@@ -32,7 +29,8 @@ const COMPRESS_EXAMPLES: &str = "Examples:
   floatpress compress depth.raw --type f32 --shape 480x640
   floatpress compress render.exr scan.nii.gz --unpack
   floatpress compress mosaic.fits --chunk-shape 256x256
-  floatpress compress field.npy --abs-error 0.01 -o rough.fpress";
+  floatpress compress field.npy --abs-error 0.01 -o rough.fpress
+  floatpress compress model.nc --range-error 0.001 --abs-error 'ts*=0.05' --exact sic";
 
 const DECOMPRESS_EXAMPLES: &str = "Examples:
   floatpress decompress field.npy.fpress
@@ -42,21 +40,12 @@ const DECOMPRESS_EXAMPLES: &str = "Examples:
 
 const ANALYZE_EXAMPLES: &str = "Examples:
   floatpress analyze field.npy
+  floatpress analyze model.nc --range-error 0.001
   floatpress analyze depth.raw --type f32 --shape 480x640 --html report.html";
 
 const COMPLETIONS_EXAMPLES: &str = "Examples:
   floatpress completions bash > ~/.local/share/bash-completion/completions/floatpress
   floatpress completions fish > ~/.config/fish/completions/floatpress.fish";
-
-const MAPS: &[&str] = &[
-    "f16",
-    "unorm:BITS",
-    "fixed:BITS",
-    "lossy_logint",
-    "lossy_denorm1",
-    "lossy_add1",
-    "fix_negatives_lossyzeronan",
-];
 
 /// Compresses arrays of numbers and the files that hold them; without loss, unless asked
 #[derive(Parser)]
@@ -256,34 +245,7 @@ pub struct Coding {
     shape: Option<Shape>,
 
     #[command(flatten)]
-    lossy: Lossy,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Loss")]
-struct Lossy {
-    /// Change no value by more than E
-    #[arg(long, value_name = "E", group = "loss", allow_hyphen_values = true)]
-    abs_error: Option<f64>,
-    /// Change no float by more than E times its magnitude
-    #[arg(long, value_name = "E", group = "loss", allow_hyphen_values = true)]
-    rel_error: Option<f64>,
-    /// Keep the root mean square of each array's errors at most E
-    #[arg(long, value_name = "E", group = "loss", allow_hyphen_values = true)]
-    rms_error: Option<f64>,
-    /// Put every float through a lossy map
-    #[arg(long, value_name = "NAME", group = "loss", value_parser = Named(Loss::map, MAPS.into()))]
-    map: Option<Loss>,
-    /// Let each saved bit add up to L of distortion; for BC1 and BC7 textures too
-    #[arg(long, value_name = "L", group = "loss", allow_hyphen_values = true)]
-    lambda: Option<f64>,
-    /// The distortion that --lambda trades for bits [default: squared]
-    #[arg(long, value_name = "NAME")]
-    #[arg(value_parser = Named(str::parse::<Distortion>, vec!["squared", "absolute", "perceptual"]))]
-    distortion: Option<Distortion>,
-    /// A value that means "missing": it stays exact, and no other becomes it (repeatable)
-    #[arg(long, value_name = "V", allow_hyphen_values = true)]
-    fill: Vec<f64>,
+    pub lossy: Lossy,
 }
 
 impl Coding {
@@ -292,23 +254,9 @@ impl Coding {
         options = self.filter.into_iter().fold(options, Options::filter);
         options = self.chunk_shape.as_deref().into_iter().fold(options, Options::chunk_shape);
         options = self.block_size.into_iter().fold(options, Options::block_size);
-        options = self.loss()?.into_iter().fold(options, Options::loss);
+        options = self.lossy.add_to(options)?;
         options.validate().map_err(Failure::usage)?;
         Ok(options)
-    }
-
-    pub fn loss(&self) -> Result<Option<Loss>, Failure> {
-        let Lossy { abs_error, rel_error, rms_error, map, lambda, distortion, ref fill } =
-            self.lossy;
-        if distortion.is_some() && lambda.is_none() {
-            return Err(Failure::usage("--distortion goes with --lambda"));
-        }
-        let lambda = lambda.map(|lambda| Loss::lambda(lambda, distortion.unwrap_or_default()));
-        let bound = abs_error.map(Loss::abs_error).or(rel_error.map(Loss::rel_error));
-        let loss = bound.or(rms_error.map(Loss::rms_error)).or(lambda).or(map.map(Ok));
-        loss.map(|loss| fill.iter().copied().try_fold(loss?, Loss::fill))
-            .transpose()
-            .map_err(Failure::usage)
     }
 
     pub fn raw(&self) -> Option<Raw> {
@@ -329,31 +277,5 @@ impl Coding {
         let mut array = formats::Array::new("", 0, element, shape);
         array.big_endian = big_endian;
         Some(array)
-    }
-}
-
-/// A parser that takes many spellings, with the ones that help and completions offer.
-#[derive(Clone)]
-struct Named<F>(F, Vec<&'static str>);
-
-impl<F, T, E> TypedValueParser for Named<F>
-where
-    F: Fn(&str) -> Result<T, E> + Clone + Send + Sync + 'static,
-    T: Clone + Send + Sync + 'static,
-    E: std::error::Error + Send + Sync + 'static,
-{
-    type Value = T;
-
-    fn parse_ref(
-        &self,
-        command: &clap::Command,
-        argument: Option<&clap::Arg>,
-        value: &OsStr,
-    ) -> Result<T, clap::Error> {
-        self.0.parse_ref(command, argument, value)
-    }
-
-    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        Some(Box::new(self.1.iter().map(PossibleValue::new)))
     }
 }

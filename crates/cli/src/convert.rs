@@ -3,14 +3,17 @@
 use crate::arguments::{Coding, Part};
 use crate::extract::extract;
 use crate::input::{Input, is_standard};
-use crate::message::{About, Failure, errors, grouped, misuse, say};
+use crate::message::{About, Failure, grouped, misuse, say, say_table};
 use crate::output::Outputs;
+use crate::summary::{self, Outcome};
 use crate::unpack::{self, Unpacked};
-use floatpress::{Archive, Decoder, Encoder};
+use floatpress::{Archive, Decoder, Encoder, Error};
 use std::io::Write;
 use std::path::Path;
 
 const EXTENSION: &str = "fpress";
+const REPACK: &str = "no loss reaches the arrays of an HDF5 or NetCDF-4 file from here; \
+    `python -m floatpress.hdf5 repack IN OUT` takes the same bounds";
 
 /// Whether the name is that of a compressed file.
 pub fn has_extension(path: &Path) -> bool {
@@ -20,6 +23,7 @@ pub fn has_extension(path: &Path) -> bool {
 /// Opens an input to compress, and unpacks it if that is asked for.
 pub fn open(path: &Path, coding: &Coding, quiet: bool) -> Result<(Input, Unpacked), Failure> {
     let input = Input::open(path, quiet)?;
+    let input = if coding.lossy.needs_range() { input.seekable()? } else { input };
     if coding.unpack { unpack::unpack(input) } else { Ok((input, Unpacked::default())) }
 }
 
@@ -30,10 +34,16 @@ pub fn encode(
     coding: &Coding,
     out: &mut dyn Write,
 ) -> floatpress::Result<Option<String>> {
-    match input.length {
+    let outcome = match input.length {
         Some(_) => encoder.encode_seekable(input, coding.raw().as_ref(), out),
         None => encoder.encode_stream(input, coding.raw().as_ref(), out),
-    }
+    };
+    outcome.map_err(|error| match error {
+        Error::Usage(_) if coding.lossy.is_given() && input.is_hdf5() => {
+            Error::Usage(REPACK.into())
+        }
+        other => other,
+    })
 }
 
 pub fn compress(
@@ -56,8 +66,10 @@ pub fn compress(
     }
     let notice = if coding.unpack { notice } else { notice.map(unpack::with_tip) };
     unpacked.refusal.as_ref().or(notice.as_ref()).inspect(|notice| say(path, notice));
-    let loss = coding.loss()?.zip(encoder.loss_report());
-    let loss = loss.map(|(loss, report)| format!("; lossy ({loss}): {}", errors(report)));
+    let loss = Outcome::of(encoder).map(|outcome| match outcome {
+        Outcome::Lossy { loss, errors } => format!("; lossy ({loss}): {errors}"),
+        Outcome::Exact(why) => format!("; exact: {why}"),
+    });
     // In a pipeline a line is worth it only if other bytes will come back.
     if loss.is_some() || unpacked.packing.is_some() || !is_standard(output) {
         let (mut read, mut change) = (input.length.unwrap_or(input.position()), String::new());
@@ -68,6 +80,9 @@ pub fn compress(
         let (ratio, loss) = (read as f64 / written as f64, loss.unwrap_or_default());
         let [read, written] = [read, written].map(grouped);
         say(output, format_args!("{written} bytes from {read}, ratio {ratio:.2}{change}{loss}"));
+    }
+    if encoder.array_reports().len() > 1 {
+        say_table(&summary::table(encoder.array_reports()));
     }
     Ok(())
 }

@@ -5,6 +5,7 @@ use crate::message::{About, Failure, misuse};
 use floatpress::container::Index;
 use floatpress_report::printable;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use std::cell::Cell;
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 #[cfg(not(windows))]
@@ -49,6 +50,8 @@ pub struct Input {
     pub modified: Option<SystemTime>,
     progress: ProgressBar,
     may_show_progress: bool,
+    /// Whether a read has met the signature of HDF5 where a file may have it.
+    is_hdf5: Cell<bool>,
 }
 
 impl Input {
@@ -71,6 +74,7 @@ impl Input {
             path: path.into(),
             length: seeks.then_some(metadata.len()),
             is_cut: false,
+            is_hdf5: Cell::new(false),
             access: metadata.is_file().then(|| Access::of(&file)).transpose().about(path)?,
             modified: metadata.modified().ok().filter(|_| metadata.is_file()),
             file,
@@ -143,6 +147,11 @@ impl Input {
         self
     }
 
+    /// Whether what has been read shows it to be an HDF5 file, as NetCDF-4 files are too.
+    pub fn is_hdf5(&self) -> bool {
+        self.is_hdf5.get()
+    }
+
     /// How far it has been read.
     pub fn position(&self) -> u64 {
         self.progress.position()
@@ -167,6 +176,12 @@ impl Read for &Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let end = self.length.filter(|_| self.is_cut).unwrap_or(u64::MAX);
         let count = self.content().take(end.saturating_sub(self.position())).read(buffer)?;
+        // A block for the user's own data may come first, as in MATLAB's files.
+        let has_signature =
+            |start: usize| buffer[start.min(count)..count].starts_with(b"\x89HDF\r\n");
+        if self.position() == 0 && [0, 512, 1024, 2048].into_iter().any(has_signature) {
+            self.is_hdf5.set(true);
+        }
         let waiting = self.may_show_progress && self.progress.is_hidden();
         if waiting && !self.progress.is_finished() && self.progress.elapsed() > PATIENCE {
             self.show_progress();

@@ -83,6 +83,11 @@ pub fn say(path: &Path, text: impl Display) {
     say_line(&format!("{}: {text}", path.display()));
 }
 
+/// Writes a table, whose cells are printable already.
+pub fn say_table(table: &floatpress_report::Table) {
+    let _ = io::stderr().write_all(table.to_string().as_bytes());
+}
+
 fn say_line(line: &str) {
     let _ = io::stderr().write_all(format!("floatpress: {}\n", printable(line)).as_bytes());
 }
@@ -93,9 +98,4 @@ pub fn grouped(count: u64) -> String {
         ..1000 => count.to_string(),
         _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
     }
-}
-
-/// The error that a loss came to.
-pub fn errors(report: &floatpress::LossReport) -> String {
-    format!("largest error {:.3e}, rms error {:.3e}", report.max_error, report.rms_error())
 }

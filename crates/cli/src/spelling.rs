@@ -1,6 +1,8 @@
 //! Reads option values in the ways that people write them.
 
+use clap::builder::{PossibleValue, TypedValueParser};
 use floatpress::ElementType;
+use std::ffi::OsStr;
 
 /// The type, and whether it is big-endian. After a byte order mark the number counts bytes, as in
 /// NumPy, so `<i8` is `i64` while a bare `i8` is one byte.
@@ -48,6 +50,32 @@ pub fn size(text: &str) -> Result<u64, String> {
     let number = number.trim().parse::<f64>().ok().filter(|&number| number >= 0.0);
     let bytes = number.zip(power).map(|(number, power)| number * (1u64 << (10 * power)) as f64);
     bytes.map(|bytes| bytes as u64).ok_or_else(|| "expected a size such as 256M".into())
+}
+
+/// A parser that takes many spellings, with the ones that help and completions offer.
+#[derive(Clone)]
+pub struct Named<F>(pub F, pub Vec<&'static str>);
+
+impl<F, T, E> TypedValueParser for Named<F>
+where
+    F: Fn(&str) -> Result<T, E> + Clone + Send + Sync + 'static,
+    T: Clone + Send + Sync + 'static,
+    E: std::error::Error + Send + Sync + 'static,
+{
+    type Value = T;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        argument: Option<&clap::Arg>,
+        value: &OsStr,
+    ) -> Result<T, clap::Error> {
+        self.0.parse_ref(command, argument, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(self.1.iter().map(PossibleValue::new)))
+    }
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! Arrays in memory, and what is known of raw data.
 
-use crate::{ElementType, Section};
+use crate::{ElementType, Section, Spared};
 use floatpress_formats as formats;
+use floatpress_loss::{Classes, Fill, is_complex};
 
 /// A type of number that can be compressed.
 pub trait Element: bytemuck::Pod + sealed::Sealed {
@@ -72,8 +73,10 @@ pub struct Raw {
     pub(crate) fills: Vec<u64>,
     /// As in [`formats::Array`].
     pub(crate) limits: formats::Limits,
-    pub(crate) is_exact: bool,
     pub(crate) pad_bits: u8,
+    pub(crate) is_scaled: bool,
+    /// Why only a loss that names it may change it.
+    pub(crate) spared: Option<Spared>,
 }
 
 impl Raw {
@@ -85,8 +88,21 @@ impl Raw {
             fields: Vec::new(),
             fills: Vec::new(),
             limits: formats::Limits::default(),
-            is_exact: false,
+            is_scaled: false,
+            spared: None,
             pad_bits: 0,
+        }
+    }
+
+    /// What its file says of its values.
+    pub(crate) fn classes(&self) -> Classes {
+        let fill = |bits: &u64| Fill::of(self.section.element, &bits.to_le_bytes());
+        Classes {
+            fills: self.fills.iter().map(fill).collect(),
+            valid_range: self.limits.valid_range,
+            limits: self.limits.others.clone(),
+            is_padded: false,
+            is_complex: is_complex(&self.section.type_name),
         }
     }
 
@@ -147,8 +163,10 @@ impl From<&formats::Array> for Raw {
         (raw.section.packed_24, raw.fields) = (array.packed_24, array.fields.clone());
         (raw.fills, raw.limits) = (array.fills.clone(), array.limits.clone());
         // Integers that are all padding hold nothing to lose.
-        raw.is_exact = array.exact || usize::from(array.pad_bits) >= 8 * array.element.size();
-        raw.pad_bits = array.pad_bits;
+        let is_exact = array.exact || usize::from(array.pad_bits) >= 8 * array.element.size();
+        let why = array.named_by.clone().map_or(Spared::NoMeasurement, Spared::NamedBy);
+        (raw.spared, raw.is_scaled, raw.pad_bits) =
+            (is_exact.then_some(why), array.scaled, array.pad_bits);
         raw
     }
 }

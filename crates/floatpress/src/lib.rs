@@ -22,7 +22,7 @@ pub use error::{Error, Result};
 pub use floatpress_container::{ElementType, Region, Section, size_bound};
 pub use floatpress_loss::{BlockBits, LossReport};
 pub use floatpress_plan::Candidate;
-pub use loss::{Distortion, Loss};
+pub use loss::{ArrayReport, Distortion, Loss, Spared, Survey};
 pub use options::{Codec, Level, Options};
 pub use {
     floatpress_bwt as bwt, floatpress_container as container, floatpress_entropy as entropy,

@@ -1,6 +1,14 @@
 //! What may be lost, on request.
 
+mod names;
 mod record;
+mod report;
+mod rule;
+
+pub(crate) use names::{Coverage, Named};
+pub use report::{ArrayReport, Spared};
+pub use rule::Survey;
+pub(crate) use rule::{Choice, Subject, choose, has_range};
 
 use crate::{ElementType, Error, Result, Section};
 use floatpress_codec::lossy::LossyMap;
@@ -16,7 +24,7 @@ const MOST_LIMITS: usize = 8;
 
 /// What compression may lose. Every value of this type is valid.
 ///
-/// As text it is `abs:E`, `rel:E`, `rms:E`, `map:NAME`, `lambda:L` or `lambda:L:DISTORTION`.
+/// As text it is `abs:E`, `rel:E`, `rms:E`, `range:S`, `map:NAME`, `lambda:L` or `lambda:L:DISTORTION`.
 /// Any of `,fill:V`, `,keep:V`, `,valid:LEAST:MOST`, `,limit:V`, `,padded` and `,stable` may follow.
 ///
 /// ```
@@ -101,6 +109,12 @@ impl Loss {
         positive(bound).map(|bound| Self::of(Mode::Rms(bound)))
     }
 
+    /// No float or integer changes by more than `share` times the range of its array's valid values,
+    /// without markers such as -9999. The file records the absolute bound that this comes to.
+    pub fn range_error(share: f64) -> Result<Self> {
+        positive(share).map(|share| Self::of(Mode::Range(share)))
+    }
+
     /// Every float goes through the map `fix_negatives_lossyzeronan`, `lossy_logint`,
     /// `lossy_denorm1`, `lossy_add1`, `lossy_add1:K` (which adds 2^K), `f16`, `unorm:BITS`
     /// (1 to 16) or `fixed:BITS` (1 to 32). A value outside the map's domain is an error.
@@ -178,6 +192,13 @@ impl Loss {
         Self { is_padded: true, ..self }
     }
 
+    /// The same loss, with all that is `known` of an array's values, if there is room for it.
+    fn with_classes(self, known: &Classes) -> Result<Self> {
+        let loss = known.fills.iter().copied().try_fold(self, Self::with)?;
+        let loss = known.limits.iter().copied().try_fold(loss, Self::limit)?;
+        known.valid_range.map_or(Ok(loss), |[least, most]| loss.valid_range(least, most))
+    }
+
     /// Adds what this says of an array's values to what is `known` of them.
     pub(crate) fn add_classes(&self, known: &mut Classes) {
         known.fills.extend(self.fills());
@@ -191,19 +212,23 @@ impl Loss {
     /// changed in part and compressed again with this loss. Stores that rewrite their chunks need it.
     ///
     /// It rules out wavelets, so smooth data takes more bytes. An rms error is then kept by changing
-    /// no value by more. A map or λ, which has no bound to keep, is a usage error.
+    /// no value by more. A map or λ, which has no bound to keep, is a usage error, and so is a
+    /// range error, whose bound changes with the data.
     pub fn stable(self) -> Result<Self> {
         match self.mode {
             Mode::Map(_) | Mode::Lambda(..) => {
                 Err(Error::usage(format_args!("only a bound can be stable, and {self} is none")))
             }
+            Mode::Range(_) => Err(Error::usage(
+                "a range error changes with the data, and cannot be stable; give an absolute one",
+            )),
             _ => Ok(Self { is_stable: true, ..self }),
         }
     }
 
     /// Whether a wavelet may code the chunks, which should then be thick along every axis.
     pub(crate) fn wants_thick_chunks(&self) -> bool {
-        !self.is_stable && !matches!(self.mode, Mode::Map(_) | Mode::Lambda(..))
+        !self.is_stable && self.mode.is_bound()
     }
 
     /// Whether this loss may change the section. Any other is kept exactly: plain bytes, types
@@ -214,17 +239,19 @@ impl Loss {
         if matches!(Format::from_name(name), Some(Format::Bc1 | Format::Bc7)) {
             return matches!(self.mode, Mode::Lambda(..)) && section.element == ElementType::U8;
         }
-        let takes_integers =
-            matches!(self.mode, Mode::Absolute(_) | Mode::Rms(_) | Mode::Lambda(..));
+        let takes_integers = matches!(
+            self.mode,
+            Mode::Absolute(_) | Mode::Rms(_) | Mode::Range(_) | Mode::Lambda(..)
+        );
         !section.plain_bytes
             && (name.is_empty() || is_complex(name))
             && (section.element.is_float() || takes_integers)
     }
 
-    /// Whether each array is read twice, first for its bounding box. Such a loss needs an input
+    /// Whether each array is read twice, first for its bounding box or its range. Such a loss needs an input
     /// that can seek.
     pub fn needs_bounding_box(&self) -> bool {
-        matches!(self.mode, Mode::Map(LossyMap::Fixed(_)))
+        matches!(self.mode, Mode::Map(LossyMap::Fixed(_)) | Mode::Range(_))
     }
 }
 
@@ -249,13 +276,14 @@ impl FromStr for Loss {
             "abs" => Self::abs_error(number(rest)?),
             "rel" => Self::rel_error(number(rest)?),
             "rms" => Self::rms_error(number(rest)?),
+            "range" => Self::range_error(number(rest)?),
             "map" => Self::map(rest),
             "lambda" => match rest.split_once(':') {
                 Some((lambda, distortion)) => Self::lambda(number(lambda)?, distortion.parse()?),
                 None => Self::lambda(number(rest)?, Distortion::default()),
             },
             _ => Err(Error::usage(format_args!(
-                "{text:?} is not a loss; write abs:E, rel:E, rms:E, map:NAME or lambda:L"
+                "{text:?} is not a loss; write abs:E, rel:E, rms:E, range:S, map:NAME or lambda:L"
             ))),
         };
         parts.try_fold(loss?, |loss, wish| {
@@ -287,6 +315,7 @@ impl fmt::Display for Loss {
             Mode::Absolute(bound) => format!("abs:{}", short(bound)),
             Mode::Relative(bound) => format!("rel:{}", short(bound)),
             Mode::Rms(bound) => format!("rms:{}", short(bound)),
+            Mode::Range(share) => format!("range:{}", short(share)),
             Mode::Map(map) => format!("map:{map}"),
             Mode::Lambda(lambda, Metric::Squared) => format!("lambda:{}", short(lambda)),
             Mode::Lambda(lambda, metric) => {

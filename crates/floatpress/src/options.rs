@@ -1,5 +1,6 @@
 //! Settings for compression.
 
+use crate::loss::Named;
 use crate::{Error, Loss, Result};
 use floatpress_container::MAX_CHUNK_BYTES;
 use floatpress_filter::{Kind, Sign};
@@ -87,6 +88,7 @@ pub struct Options {
     pub(crate) filter: FilterSettings,
     pub(crate) zstd_level: Option<i32>,
     pub(crate) loss: Option<Loss>,
+    pub(crate) named: Vec<Named>,
     pub(crate) threads: usize,
     pub(crate) chunk_shape: Option<Vec<u64>>,
     pub(crate) block_size: Option<u64>,
@@ -149,11 +151,42 @@ impl Options {
         self
     }
 
-    /// Allows this loss in every array that it [applies to](Loss::applies_to). An input with no
-    /// such array is a usage error.
+    /// Allows this loss in the arrays that it [applies to](Loss::applies_to) and that no name
+    /// matches. An input with no array of such a type is a usage error.
+    ///
+    /// It passes over what a file shows to be no measurement. Among several arrays, a bound also
+    /// passes over those that are small or that it would flatten, and integers beside floats.
+    /// [`Encoder::array_reports`](crate::Encoder::array_reports) tells what it took.
     #[must_use]
     pub fn loss(self, loss: Loss) -> Self {
         Self { loss: Some(loss), ..self }
+    }
+
+    /// Allows this loss in the arrays that `name` matches, whatever they are for. It is a section's
+    /// name, or a glob with `*`, `?` and `[a-z]`. One that matches no array of a type that the loss
+    /// applies to is a usage error.
+    ///
+    /// An array's own name counts before a glob, and a later call before an earlier one.
+    #[must_use]
+    pub fn loss_for(mut self, name: impl Into<String>, loss: Loss) -> Self {
+        self.named.push(Named::new(name.into(), Some(loss)));
+        self
+    }
+
+    /// Keeps every loss off the arrays that `name` matches, as in [`Self::loss_for`].
+    #[must_use]
+    pub fn exact(mut self, name: impl Into<String>) -> Self {
+        self.named.push(Named::new(name.into(), None));
+        self
+    }
+
+    /// Every loss that is allowed, with a name or without.
+    pub(crate) fn losses(&self) -> impl Iterator<Item = &Loss> {
+        self.loss.iter().chain(self.named.iter().flat_map(|named| &named.loss))
+    }
+
+    pub(crate) fn is_lossy(&self) -> bool {
+        self.losses().next().is_some()
     }
 
     /// Sets the number of threads; zero means one for each core. It does not change the output.

@@ -363,6 +363,7 @@ fn a_loss_survives_as_text_and_as_a_record() {
     let others = [
         "abs:0.01",
         "rel:1e-300",
+        "range:0.001",
         "lambda:0",
         "lambda:20:absolute",
         "rms:2,keep:0,fill:-1e20,fill:NaN,stable",

@@ -4,10 +4,9 @@
 //! blocks decide alone. Coefficients that are wider than a block form groups of their own.
 
 use crate::kept::Kept;
-use crate::markers::Scrutiny;
 use crate::quantizer::Quantizer;
 use crate::report::BlockBits;
-use crate::request::Request;
+use crate::request::{MEAN_PER_RMS, nominal_step};
 use crate::subbands::{analyze, round_steps};
 use crate::tolerance::Tolerance;
 use crate::trial::{Scratch, Trial};
@@ -35,9 +34,6 @@ const CODES_PER_QUARTER: u16 = 4;
 /// Coefficients whose levels have the same sum are taken to be spread alike.
 const CLASSES: usize = 8;
 
-/// The mean magnitude of an error that is the sum of many, as a share of its root mean square.
-const MEAN_PER_RMS: f64 = 0.8;
-
 /// The perceptual weight is 1 plus this in a flat block. It loses half of that where the variance
 /// is the given share of the chunk's mean.
 const SMOOTH_WEIGHT: f64 = 15.0;
@@ -47,21 +43,14 @@ pub(crate) fn encode(
     inner: &mut Inner,
     scratch: &mut Scratch,
     chunk: Chunk,
-    Request { classes, pad_bits, .. }: Request,
+    (kept, pad_bits): (&Kept, u8),
     lambda: f64,
     distortion: Metric,
 ) -> Result<Option<Trial>> {
-    // Where values take many bits, each saved bit doubles the step. This step makes that cost λ.
-    let nominal = match distortion {
-        Metric::Absolute => lambda * 12f64.sqrt() / (MEAN_PER_RMS * LN_2),
-        _ => lambda.sqrt() * (6.0 / LN_2).sqrt(),
-    }
-    .min(1e300);
+    let nominal = nominal_step(lambda, distortion);
     if nominal < 1e-300 || chunk.spec.shape.is_empty() {
         return Ok(None);
     }
-    let scrutiny = Scrutiny { absolute: nominal / 2.0, relative: 0.0, takes_rare: true };
-    let Some(kept) = &Kept::survey(chunk, classes, scrutiny) else { return Ok(None) };
     if multiples::are_needed(chunk, kept, pad_bits) {
         return multiples::round(inner, chunk, kept, nominal / 2.0, pad_bits).map(Some);
     } else if chunk.spec.count() > MOST_VALUES {

@@ -36,6 +36,7 @@ impl Coder {
         settings: &Settings,
         out: &mut Vec<u8>,
     ) -> Result<LossReport> {
+        let mut exact = LossReport::default();
         let trial = match (request.mode, Format::from_name(chunk.type_name)) {
             _ if chunk.data.is_empty() => None,
             // The changed blocks are a chunk like any other, and lie in no lossy payload.
@@ -46,27 +47,41 @@ impl Coder {
                 texture::encode(whole, chunk, format, lambda, metric)?
             }
             _ => planner.inside(settings.exact, |inner| {
-                attempt(inner, settings.effort, &mut self.scratch, chunk, request)
+                attempt(inner, settings.effort, &mut self.scratch, chunk, request, &mut exact)
             })?,
         };
         let start = out.len();
         if !trial.as_ref().is_some_and(|trial| trial.is_unrivalled) {
             planner.encode(chunk, &settings.exact, out)?;
         }
-        Ok(keep_smaller(trial, chunk, request, out, start))
+        Ok(keep_smaller(trial, exact, chunk, request, out, start))
     }
 }
 
-/// The payload of numbers under the request, unless that can lose nothing.
+/// The payload of numbers under the request, unless that can lose nothing. `exact` becomes the report
+/// for the chunk as it is.
 fn attempt(
     inner: &mut Inner,
     effort: &Effort,
     scratch: &mut Scratch,
     chunk: Chunk,
     request: Request,
+    exact: &mut LossReport,
 ) -> Result<Option<Trial>> {
-    let mosaic = Mosaic::of(chunk);
-    let mut trial = numbers(inner, effort, scratch, chunk, mosaic.as_ref(), request)?;
+    let (mosaic, Request { mode, classes, pad_bits, .. }) = (Mosaic::of(chunk), request);
+    let mut trial = if let Mode::Map(map) = mode {
+        Some(maps::encode(inner, scratch, chunk, request, map, exact)?)
+    } else if let Some(kept) = Kept::survey(chunk, classes, Scrutiny::of(mode)) {
+        kept.describe(exact);
+        match mode {
+            Mode::Lambda(lambda, metric) => {
+                allocate::encode(inner, scratch, chunk, (&kept, pad_bits), lambda, metric)?
+            }
+            _ => within_bound(inner, effort, scratch, chunk, mosaic.as_ref(), request, kept)?,
+        }
+    } else {
+        None
+    };
     if let (Some(trial), Some(mosaic)) = (&mut trial, mosaic) {
         let exact = mosaic.estimate(chunk, |part| {
             let mut payload = Vec::new();
@@ -77,25 +92,21 @@ fn attempt(
     Ok(trial)
 }
 
-fn numbers(
+fn within_bound(
     inner: &mut Inner,
     effort: &Effort,
     scratch: &mut Scratch,
     chunk: Chunk,
     mosaic: Option<&Mosaic>,
     request: Request,
+    mut kept: Kept,
 ) -> Result<Option<Trial>> {
     let Request { mode, classes, is_stable, pad_bits, .. } = request;
-    let (bound, relative) = match mode {
-        Mode::Map(map) => return maps::encode(inner, scratch, chunk, request, map).map(Some),
-        Mode::Lambda(lambda, metric) => {
-            return allocate::encode(inner, scratch, chunk, request, lambda, metric);
-        }
-        Mode::Absolute(bound) | Mode::Rms(bound) => (bound, 0.0),
+    let (bound, relative) = match mode.within(kept.range) {
+        Mode::Absolute(bound) | Mode::Rms(bound) if bound > 0.0 => (bound, 0.0),
         Mode::Relative(bound) => (0.0, bound),
+        _ => return Ok(None),
     };
-    let scrutiny = Scrutiny { absolute: bound, relative, takes_rare: true };
-    let Some(mut kept) = Kept::survey(chunk, classes, scrutiny) else { return Ok(None) };
     if multiples::are_needed(chunk, &kept, pad_bits) {
         return multiples::round(inner, chunk, &kept, bound, pad_bits).map(Some);
     }
@@ -124,6 +135,7 @@ fn numbers(
 /// if the trial's is smaller.
 fn keep_smaller(
     trial: Option<Trial>,
+    LossReport { mut valid_values, range, .. }: LossReport,
     chunk: Chunk,
     request: Request,
     out: &mut Vec<u8>,
@@ -134,6 +146,7 @@ fn keep_smaller(
         Format::from_name(chunk.type_name).filter(|_| request.changes_blocks(chunk))
     {
         values = values / format.block_bytes() as u64 * texture::BLOCK_VALUES;
+        valid_values = values;
     }
     let mut report = LossReport::default();
     if let Some(Trial { payload, report: lossy, is_unrivalled }) = trial {
@@ -149,5 +162,5 @@ fn keep_smaller(
         blocks.section.clone_from(&request.section.name);
         blocks.start.clone_from(&request.region.start);
     }
-    LossReport { values, ..report }
+    LossReport { values, valid_values, range, ..report }
 }

@@ -3,6 +3,7 @@
 use crate::classes::Classes;
 use crate::markers::{Ends, Scrutiny, equal, hide};
 use crate::padding;
+use crate::report::LossReport;
 use floatpress_codec::Chunk;
 use floatpress_codec::lossy::doubles::{self, TILE};
 use floatpress_container::ElementType;
@@ -149,6 +150,13 @@ impl Kept {
         }
     }
 
+    /// Replaces zeros by NaN too, if they stay zero.
+    pub fn hide_zeros(&self, values: &mut [f64]) {
+        if self.zeros {
+            hide(values, 0.0);
+        }
+    }
+
     /// Whether `value` comes back exactly, whatever its neighbour is.
     pub fn keeps(&self, value: f64) -> bool {
         let is_same = |&exact: &f64| exact == value || exact.is_nan() && value.is_nan();
@@ -183,6 +191,12 @@ impl Kept {
             stray = stray | (values.flt::<f64>(limit) ^ back.flt::<f64>(limit));
         }
         stray
+    }
+
+    /// Puts the number and the range of the valid values in `report`.
+    pub fn describe(&self, report: &mut LossReport) {
+        (report.valid_values, report.range) =
+            (self.count as u64, (self.count > 0).then_some(self.range));
     }
 
     /// Whether there are other classes than finite values and the rest.

@@ -3,7 +3,7 @@
 use crate::classes::Classes;
 use crate::kept::Kept;
 use crate::markers::Scrutiny;
-use crate::report::tally;
+use crate::report::{LossReport, tally};
 use crate::request::Request;
 use crate::trial::{Scratch, Trial};
 use bytemuck::cast_slice_mut;
@@ -19,18 +19,19 @@ pub(crate) fn encode(
     chunk: Chunk,
     request: Request,
     named: LossyMap,
+    exact: &mut LossReport,
 ) -> Result<Trial> {
     let (element, size, mut trial) =
         (chunk.spec.element, chunk.spec.element.size(), Trial::default());
     let ends = request.bounding_box.of_chunk(request.region);
     let map = Recipe::new(named, element, &ends)?;
-    // A lone value that is far from the rest may be outside the domain, which the caller must hear.
-    let scrutiny = Scrutiny { absolute: 0.0, relative: 0.0, takes_rare: false };
+    let scrutiny = Scrutiny::of(request.mode);
     let classes = &Classes { is_complex: false, ..request.classes.clone() };
     let mut kept =
         Kept::survey(chunk, classes, scrutiny).unwrap_or_else(|| Kept::declared(element, classes));
     // A map may take a value out of the chunk's range, and so across any limit.
     kept.limits.clone_from(&classes.limits);
+    kept.describe(exact);
     let mut mask = vec![0; if kept.has_classes() { chunk.spec.count() } else { 0 }];
     // In each channel, the last value that was mapped stands in for those that are kept.
     let mut stand_ins: Vec<f64> = ends.iter().map(|[least, _]| *least).collect();

@@ -1,5 +1,6 @@
 //! Finds values such as -9999 or 1e20, which mean "missing" though nobody has said so.
 
+use crate::request::{Mode, nominal_step};
 use floatpress_map::doubles::range;
 use floatpress_simd::doubles::magnitude;
 use floatpress_simd::{Simd, Vector, dispatch};
@@ -18,11 +19,29 @@ const LEAST_GAP_IN_ERRORS: f64 = 4.0;
 /// What makes a value stand out from the others.
 #[derive(Clone, Copy)]
 pub(crate) struct Scrutiny {
-    /// The error that a value x may have is about `absolute + relative · |x|`.
+    /// The error that a value x may have is about `absolute + relative · |x|`, plus `of_range` times
+    /// the range of the values that are no markers.
     pub absolute: f64,
     pub relative: f64,
+    pub of_range: f64,
     /// Whether a value that is not repeated can be a marker.
     pub takes_rare: bool,
+}
+
+impl Scrutiny {
+    pub fn of(mode: Mode) -> Self {
+        let strict = Self { absolute: 0.0, relative: 0.0, of_range: 0.0, takes_rare: true };
+        match mode {
+            Mode::Absolute(absolute) | Mode::Rms(absolute) => Self { absolute, ..strict },
+            Mode::Relative(relative) => Self { relative, ..strict },
+            Mode::Range(of_range) => Self { of_range, ..strict },
+            Mode::Lambda(lambda, metric) => {
+                Self { absolute: nominal_step(lambda, metric) / 2.0, ..strict }
+            }
+            // A lone value that is far from the rest may be outside the domain, which the caller must hear.
+            Mode::Map(_) => Self { takes_rare: false, ..strict },
+        }
+    }
 }
 
 /// The mask of finite values that are equal, as the two zeros are.
@@ -109,7 +128,9 @@ impl Ends {
             let (last, next, far_end) = (markers[count - 1].0, rest[0].0, outermost[1 - side]);
             // Halves cannot overflow.
             let (gap, span) = ((last / 2.0 - next / 2.0).abs(), (next / 2.0 - far_end / 2.0).abs());
-            let error = scrutiny.absolute + scrutiny.relative * last.abs().min(next.abs());
+            let error = scrutiny.absolute
+                + scrutiny.relative * last.abs().min(next.abs())
+                + 2.0 * scrutiny.of_range * span;
             let is_repeated = markers.iter().all(|&(_, count)| count >= OFTEN);
             !is_outside(1 - side, next, far_end)
                 && gap > LEAST_GAP_IN_ERRORS / 2.0 * error

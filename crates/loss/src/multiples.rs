@@ -42,6 +42,7 @@ pub(crate) fn round(
         let nearest = if stays || !(least..=most).contains(&nearest) { value } else { nearest };
         let error = (nearest - value).abs() as f64;
         report.max_error = report.max_error.max(error);
+        report.signed_error += (nearest - value) as f64;
         report.absolute_error += error;
         report.squared_error += error * error;
         rounded.extend_from_slice(&nearest.to_le_bytes()[..size]);

@@ -11,10 +11,16 @@ use floatpress_simd::{Simd, Vector, dispatch};
 pub struct LossReport {
     /// The number of values that the loss applied to.
     pub values: u64,
+    /// How many of those are valid: not NaN, infinite, missing or otherwise kept.
+    pub valid_values: u64,
+    /// The least and the greatest valid value, before the loss.
+    pub range: Option<[f64; 2]>,
     /// The largest absolute error.
     pub max_error: f64,
     /// The sum of the absolute errors.
     pub absolute_error: f64,
+    /// The sum of the errors with their signs, which is what the total of the values gained.
+    pub signed_error: f64,
     /// The sum of the squared errors.
     pub squared_error: f64,
     /// Under `Loss::lambda`, where the bits went in each chunk.
@@ -56,6 +62,10 @@ impl LossReport {
     /// Adds the report of further values.
     pub fn merge(&mut self, other: Self) {
         self.values += other.values;
+        self.valid_values += other.valid_values;
+        let ranges = [self.range, other.range].into_iter().flatten();
+        self.range = ranges.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+        self.signed_error += other.signed_error;
         self.max_error = self.max_error.max(other.max_error);
         self.absolute_error += other.absolute_error;
         self.squared_error += other.squared_error;
@@ -63,21 +73,24 @@ impl LossReport {
     }
 }
 
-/// The worst, the sum and the sum of the squares of some errors, in each lane.
-pub(crate) struct Tally<S: Simd>(S, [S::V; 3]);
+/// The worst of some errors, and the sums of their magnitudes, their squares and themselves, in
+/// each lane.
+pub(crate) struct Tally<S: Simd>(S, [S::V; 4]);
 
 impl<S: Simd> Tally<S> {
     #[inline(always)]
     pub fn new(simd: S) -> Self {
-        Self(simd, [simd.zero(); 3])
+        Self(simd, [simd.zero(); 4])
     }
 
     /// Adds the differences between `values` and what they come `back` as; NaN counts as none.
     #[inline(always)]
     pub fn add(&mut self, values: S::V, back: S::V) {
-        let Self(simd, [worst, sum, squares]) = self;
-        let error = magnitude(*simd, values.fsub::<f64>(back));
-        let error = error & simd.zero().flt::<f64>(error);
+        let Self(simd, [worst, sum, squares, signed]) = self;
+        let gain = back.fsub::<f64>(values);
+        let gain = gain & simd.zero().flt::<f64>(magnitude(*simd, gain));
+        let error = magnitude(*simd, gain);
+        *signed = signed.fadd::<f64>(gain);
         *worst = worst.flt::<f64>(error).select(error, *worst);
         *sum = sum.fadd::<f64>(error);
         *squares = squares.fadd::<f64>(error.fmul::<f64>(error));
@@ -85,8 +98,13 @@ impl<S: Simd> Tally<S> {
 
     #[inline(always)]
     pub fn add_to(self, report: &mut LossReport) {
-        let [worst, sum, squares]: [[f64; 4]; 3] =
-            [self.1[0].to_array(), self.1[1].to_array(), self.1[2].to_array()];
+        let [worst, sum, squares, signed]: [[f64; 4]; 4] = [
+            self.1[0].to_array(),
+            self.1[1].to_array(),
+            self.1[2].to_array(),
+            self.1[3].to_array(),
+        ];
+        report.signed_error += signed.iter().sum::<f64>();
         report.max_error = worst.into_iter().fold(report.max_error, f64::max);
         report.absolute_error += sum.iter().sum::<f64>();
         report.squared_error += squares.iter().sum::<f64>();

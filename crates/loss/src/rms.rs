@@ -42,7 +42,8 @@ impl Budget {
         let (mut values, mut count) = ([0.0; TILE], 0);
         for (first, len) in doubles::tiles(chunk.spec.count()) {
             kept.load(chunk, first, &mut values[..len]);
-            for &value in kept.doubtful.iter().chain(kept.zeros.then_some(&0.0)) {
+            kept.hide_zeros(&mut values[..len]);
+            for &value in &kept.doubtful {
                 hide(&mut values[..len], value);
             }
             count += count_valid(&values[..len]);

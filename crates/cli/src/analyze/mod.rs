@@ -1,5 +1,6 @@
 //! `analyze`.
 
+mod errors;
 mod page;
 mod sample;
 
@@ -7,10 +8,13 @@ use crate::arguments::Coding;
 use crate::convert::{encode, open};
 use crate::info::title;
 use crate::input::is_standard;
-use crate::message::{About, Failure, errors, grouped, say};
+use crate::message::{About, Failure, grouped, say};
 use crate::output::{Outputs, print};
+use crate::summary::{self, Outcome};
 use floatpress::{Analysis, Encoder, Result};
-use floatpress_report::Table;
+use floatpress_report::{Table, printable};
+use page::Lost;
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -25,8 +29,7 @@ pub fn analyze(
     html: Option<&Outputs>,
     quiet: bool,
 ) -> Result<(), Failure> {
-    let (options, loss) = (coding.options()?.threads(threads), coding.loss()?);
-    let mut encoder = Encoder::new(options);
+    let mut encoder = Encoder::new(coding.options()?.threads(threads));
     let input = open(path, coding, quiet)?.0.seekable()?.undated();
     let analyses = encoder.analyze(&input, coding.raw().as_ref()).about(path)?;
     let mut text: String = analyses
@@ -36,15 +39,20 @@ pub fn analyze(
     text += &format!("{SCORING}\n");
 
     let mut lost = None;
-    if let Some(loss) = loss {
-        let mut size = Counter(0);
-        encode(&mut encoder, &input, coding, &mut size).about(path)?;
-        let report = encoder.loss_report().cloned().unwrap_or_default();
-        let [packed, raw] = [size.0, input.length.unwrap_or_default()].map(grouped);
-        let line =
-            format!("With {loss}, the file's {raw} bytes become {packed}: {}.", errors(&report));
-        text += &format!("\n{line}\n");
-        lost = Some((line, report));
+    if coding.lossy.is_given() {
+        // The page shows the error, for which the result must be kept until then.
+        let folder = std::env::temp_dir();
+        let file = html.map(|_| tempfile::tempfile_in(&folder)).transpose().about(&folder)?;
+        let mut out = Counter { bytes: 0, file };
+        encode(&mut encoder, &input, coding, &mut out).about(path)?;
+        let [packed, raw] = [out.bytes, input.length.unwrap_or_default()].map(grouped);
+        let sizes = format!("the file's {raw} bytes become {packed}");
+        let line = match Outcome::of(&encoder).expect("a loss is given") {
+            Outcome::Lossy { loss, errors } => format!("With {loss}, {sizes}: {errors}."),
+            Outcome::Exact(why) => format!("With nothing lost ({why}), {sizes}."),
+        };
+        text += &format!("\n{}\n\n{}", printable(&line), summary::table(encoder.array_reports()));
+        lost = out.file.map(|file| Lost { line, encoder: &encoder, file });
     }
     input.finish();
 
@@ -100,12 +108,16 @@ fn reason(Analysis { candidates, .. }: &Analysis) -> String {
     }
 }
 
-/// Counts bytes and keeps none.
-struct Counter(u64);
+/// Counts bytes, and keeps them only if it has a file.
+struct Counter {
+    bytes: u64,
+    file: Option<File>,
+}
 
 impl Write for Counter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0 += bytes.len() as u64;
+        self.file.iter_mut().try_for_each(|file| file.write_all(bytes))?;
+        self.bytes += bytes.len() as u64;
         Ok(bytes.len())
     }
 

@@ -1,31 +1,46 @@
 //! The page of `analyze --html`.
 
 use super::sample::{self, Sample};
-use super::{SCORING, reason, table};
+use super::{SCORING, errors, reason, table};
 use crate::arguments::Coding;
 use crate::info::title;
 use crate::input::Input;
 use crate::message::grouped;
-use floatpress::{Analysis, Codec, Level, LossReport, Options, Result, filter};
+use crate::summary;
+use floatpress::{Analysis, Codec, Encoder, Level, Options, Result, filter};
 use floatpress_report::{Page, Picture, Plot, Table};
 
-/// The most sections whose pipelines are listed, and the most chunks whose blocks are pictured.
+/// The most sections whose pipelines are listed or whose errors are pictured, and the most chunks
+/// whose blocks are pictured.
 const MOST_DETAILED: usize = 12;
+
+/// What a loss came to.
+pub struct Lost<'a> {
+    pub line: String,
+    /// It has just written the `file`.
+    pub encoder: &'a Encoder,
+    pub file: std::fs::File,
+}
 
 pub fn page(
     input: &Input,
     coding: &Coding,
     analyses: &[Analysis],
-    lost: Option<&(String, LossReport)>,
+    lost: Option<&Lost>,
 ) -> Result<Page> {
     let name = input.path.file_name().unwrap_or_default().to_string_lossy();
     let mut page = Page::new(&format!("floatpress analysis of {name}"));
     page.heading("Sections");
     page.table(&sections(analyses));
-    if let Some((line, report)) = lost {
+    if let Some(Lost { line, encoder, file }) = lost {
         page.heading("Loss");
         page.paragraph(line);
-        for chunk in report.blocks.iter().take(MOST_DETAILED) {
+        page.table(&summary::table(encoder.array_reports()));
+        for picture in errors::pictures(input, coding, file, MOST_DETAILED)? {
+            page.picture(&picture);
+        }
+        let blocks = encoder.loss_report().into_iter().flat_map(|report| &report.blocks);
+        for chunk in blocks.take(MOST_DETAILED) {
             let title =
                 format!("Estimated bits per block: {} from {:?}", chunk.section, chunk.start);
             let bits = chunk.bits.iter().copied().map(f64::from).collect();

@@ -82,3 +82,88 @@ fn the_blank_of_fits_stays_blank_and_nothing_else_becomes_it() {
     assert!(restored != file && blanks(&file).contains(&true));
     assert_eq!(blanks(&restored), blanks(&file));
 }
+
+/// Tensors of waves at three scales, and some of integers.
+fn model() -> Folder {
+    let tensor = |name: &str, scale: f32| {
+        (name.into(), "F32", 4, floats(waves().into_iter().map(|value| scale * value)))
+    };
+    let tensors = [tensor("heat", 300.0), tensor("rain", 1e-4), tensor("rain=snow", 1.0)];
+    let folder = Folder::new();
+    folder.write(
+        "f",
+        &safetensors(&[&tensors[..], &[("ids".into(), "U8", 1, noise(9000))]].concat()),
+    );
+    folder
+}
+
+#[test]
+fn bounds_take_names_and_are_mixed_in_the_order_given() {
+    let folder = model();
+    for (options, expected) in [
+        ("--abs-error 0.05", ["abs:0.05", "", "abs:0.05", ""]),
+        ("--abs-error 9 --abs-error 0.05 --exact *snow", ["abs:0.05", "", "", ""]),
+        ("--rms-error heat=1 --abs-error ids=2 --fill 7", ["rms:1,fill:7", "", "", "abs:2,fill:7"]),
+        ("--rel-error r*=0.1 --abs-error *=2", ["abs:2"; 4]),
+        ("--abs-error *=2 --rel-error r*=0.1", ["abs:2", "rel:0.1", "rel:0.1", "abs:2"]),
+        ("--abs-error rain=snow=0.5 --map f16", ["map:f16", "map:f16", "abs:0.5", ""]),
+    ] {
+        folder.succeeds(&format!("-f f {options}"));
+        let info = folder.info("f.fpress");
+        let losses = [1, 2, 3, 4].map(|at| info["sections"][at]["loss"].as_str().unwrap_or(""));
+        assert_eq!(losses, expected, "{options}");
+    }
+    for (options, cause) in [
+        ("--abs-error hail=1", "matches \"hail\""),
+        ("--abs-error 1 --exact h?il*", "matches \"h?il*\""),
+        ("--rel-error ids=0.1", "type of \"ids\""),
+        ("--abs-error heat=1 --rms-error heat=1", "cannot be used with"),
+        ("--range-error 0.1 --abs-error 1", "cannot be used with"),
+        ("--range-error heat=0", "above zero"),
+        ("--abs-error heat", "--abs-error"),
+    ] {
+        assert_fails(folder.run(&format!("f -o out {options}")), 2, cause);
+    }
+}
+
+#[test]
+fn each_array_has_a_row_in_the_summary_and_in_the_analysis() {
+    let (folder, options) = (model(), "f --abs-error 0.05 --abs-error *snow=3");
+    let said = folder.says(options);
+    let row =
+        |name: &str| said.lines().find(|line| line.starts_with(&format!("| {name} "))).unwrap();
+    let cells: Vec<_> = row("heat").split('|').map(str::trim).collect();
+    let [largest, rms, mean] = [5, 6, 7].map(|at| cells[at].parse::<f64>().unwrap());
+    assert_eq!((cells[2], cells[8]), ("16,384", "abs:0.05"));
+    assert!(
+        cells[4].starts_with("30.") && largest <= 0.05 && rms < largest && mean.abs() < rms / 9.0
+    );
+    assert!(row("rain").contains("exact: the bound would flatten it"));
+    assert!(row("rain=snow").contains("abs:3, which flattens it"));
+    assert!(row("ids").contains("exact: integers"));
+
+    let names = folder.names();
+    let printed = text(folder.succeeds(&format!("analyze {options}")));
+    assert!(printed.ends_with(said.split_once('\n').unwrap().1) && folder.names() == names);
+    let page = text(folder.succeeds(&format!("analyze {options} --html -")));
+    assert!(page.contains("Rms error in heat[0:4096]") && page.contains("would flatten"));
+    assert!(folder.says("-f f --abs-error 1000").contains("no array takes the loss"));
+}
+
+#[test]
+fn a_range_error_works_on_a_pipe_and_a_lone_array_is_flattened_with_a_notice() {
+    let (folder, file) =
+        (Folder::with_field(), npy(&[1100, 1000], (0..1_100_000).map(|at| (at % 1001) as u16)));
+    folder.write("p", &folder.pipes("--range-error 0.25 -1", &file));
+    assert_eq!(folder.info("p")["sections"][1]["loss"], "abs:250");
+    assert!(folder.says("-f a.npy --abs-error 5000").contains("flattens \"data\""));
+}
+
+#[test]
+fn a_loss_for_hdf5_points_to_repack() {
+    let folder = Folder::new();
+    folder.round_trip(&[&b"\x89HDF\r\n\x1A\n"[..], &noise(999)].concat(), "");
+    for line in ["f -c --abs-error 1", "f -c --range-error heat=0.1", "analyze f --rel-error 0.1"] {
+        assert_fails(folder.run(line), 2, "python -m floatpress.hdf5 repack");
+    }
+}

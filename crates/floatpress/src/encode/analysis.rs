@@ -1,9 +1,9 @@
 //! What each pipeline would give.
 
 use super::group::Group;
-use super::parts::scan;
 use super::payload::PayloadEncoder;
 use super::source::ReadSeek;
+use super::survey::scan;
 use crate::{Candidate, Options, Raw, Region, Result, Section, boxes, memory};
 use floatpress_formats::Field;
 use std::io::SeekFrom;

@@ -93,7 +93,7 @@ impl Decoded<'_> {
         let mut rest = &mut parted[..];
         for (part, len) in group.parts.iter().zip(band.shares()) {
             let share = rest.split_off_mut(..len as usize).expect("the shares fill the band");
-            if part.loss.is_some() {
+            if part.loss().is_some() {
                 let chunks = part.section.chunks_per_band();
                 let numbers = band.number() * chunks..(band.number() + 1) * chunks;
                 share.copy_from_slice(&self.code(part, numbers, share)?);
@@ -140,7 +140,7 @@ impl Read for Decoded<'_> {
         let number = self.groups.partition_point(|group| group.end <= self.position);
         let Some(&group) = self.groups.get(number) else { return Ok(0) };
         let window_end = self.window_start + self.window.len() as u64;
-        let read = if group.parts.iter().all(|part| part.loss.is_none()) {
+        let read = if group.parts.iter().all(|part| part.loss().is_none()) {
             self.file.seek(SeekFrom::Start(self.position))?;
             (&mut *self.file).take(group.end - self.position).read(buffer)?
         } else {

@@ -1,10 +1,11 @@
 //! Reads an input in one pass, and turns it into the frames to write.
 
 use super::group;
-use super::parts::{Part, Parts, check_loss, check_one_pass};
+use super::parts::{Part, Parts, check_one_pass, no_look};
 use super::source::Source;
+use crate::loss::Coverage;
 use crate::memory::{self, Pool};
-use crate::{Error, LossReport, Options, Region, Result, Section, boxes};
+use crate::{ArrayReport, Error, LossReport, Options, Region, Result, Section, boxes};
 use floatpress_codec::weave;
 use floatpress_container::{Band, MAX_SECTIONS};
 use floatpress_formats as formats;
@@ -23,7 +24,12 @@ const LONGEST_SCAN: u64 = 64 << 20;
 
 /// A frame on its way to the output.
 pub(super) enum Job<'a> {
-    Catalog { sections: Vec<Section>, last: bool },
+    /// It has a report to fill in for each array, if there is any loss.
+    Catalog {
+        sections: Vec<Section>,
+        last: bool,
+        reports: Vec<ArrayReport>,
+    },
     EarlyEnd(u64),
     Chunk(ChunkJob<'a>),
 }
@@ -49,7 +55,8 @@ pub(super) struct Feed<'a, 's> {
     /// Whether the stream is scanned for more parts once these are done.
     scan_follows: bool,
     sections: usize,
-    has_lossy_part: bool,
+    coverage: Coverage<'a>,
+    reports: usize,
     /// The bytes of the present band of tiles.
     band: Cow<'s, [u8]>,
     /// A short last chunk, which follows the frame that announces it.
@@ -77,7 +84,8 @@ impl<'a, 's> Feed<'a, 's> {
             undeclared: parts.into(),
             turn: None,
             sections: 0,
-            has_lossy_part: false,
+            coverage: Coverage::new(options.loss.as_ref(), &options.named),
+            reports: 0,
             declared: VecDeque::new(),
             next_chunk: 0,
             band: Cow::default(),
@@ -107,7 +115,7 @@ impl<'a, 's> Feed<'a, 's> {
             return Ok(Some(catalog));
         }
         match self.source.peek(0, 1)? {
-            [] => check_loss(self.options, self.has_lossy_part).map(|()| None),
+            [] => self.coverage.check().map(|()| None),
             _ => Err(Error::Shape("the input is longer".into())),
         }
     }
@@ -134,13 +142,14 @@ impl<'a, 's> Feed<'a, 's> {
         self.scan_follows = layout.resume_at.is_some();
         let mut parts = Parts::new(self.options)?;
         self.notice = self.notice.take().or(parts.add_file(layout, length)?);
-        self.undeclared = parts.settle().into();
+        self.undeclared = parts.settle(false, &mut no_look)?.into();
         Ok(())
     }
 
     /// Declares the next parts, up to the first that may end early.
     fn catalog(&mut self) -> Result<Option<Job<'s>>> {
         let (mut sections, mut ahead, mut open) = (Vec::new(), 0u64, false);
+        let mut reports = Vec::new();
         let needs_bytes = |part: &Part| {
             part.section.interleave.is_none()
                 && (part.is_inline || part.is_inline_if_text || part.section.open)
@@ -174,12 +183,15 @@ impl<'a, 's> Feed<'a, 's> {
             (section.inline, open) = (inline, section.open);
             ahead = ahead.saturating_add(len);
             sections.push(section);
-            self.has_lossy_part |= part.loss.is_some();
+            self.coverage.include(&part.section);
+            part.report_number = self.reports + reports.len();
+            reports.extend(part.report());
             self.declared.push_back(part.into());
         }
         let last = !open && self.undeclared.is_empty() && !self.scan_follows;
         self.sections += sections.len();
-        Ok((!sections.is_empty()).then_some(Job::Catalog { sections, last }))
+        self.reports += reports.len();
+        Ok((!sections.is_empty()).then_some(Job::Catalog { sections, last, reports }))
     }
 
     /// The input ends inside `part`, so the `rest` bytes that are left become plain bytes.

@@ -6,6 +6,7 @@ mod feed;
 mod group;
 mod parts;
 mod payload;
+mod reports;
 mod source;
 mod survey;
 
@@ -15,19 +16,20 @@ use crate::array::Content;
 use crate::memory::{Pool, buffered};
 use crate::progress::Progress;
 use crate::threads::{self, Steps, Weight};
-use crate::{Array, LossReport, Options, Raw, Region, Result};
+use crate::{Array, ArrayReport, LossReport, Options, Raw, Region, Result};
 use checksums::Patched;
 use feed::{Feed, Job};
 use floatpress_container::Writer;
 use floatpress_formats as formats;
-use parts::{Part, Parts, check_one_pass, scan};
+use parts::{Part, Parts, check_one_pass, no_look};
 use payload::PayloadEncoder;
+use reports::Reports;
 use source::{ReadSeek, Source};
 use std::borrow::Cow;
 use std::fmt;
 use std::io::{Cursor, Read, Seek, Write};
 use std::ops::ControlFlow;
-use survey::find_bounding_boxes;
+use survey::{look, scan};
 
 /// The memory that encoding takes, for each byte of a chunk.
 const WEIGHT_PER_BYTE: u64 = 16;
@@ -42,7 +44,7 @@ pub struct Encoder {
     progress: Progress,
     workers: threads::Workers<PayloadEncoder>,
     buffers: Vec<Vec<u8>>,
-    loss_report: Option<LossReport>,
+    reports: Reports,
     remark: String,
 }
 
@@ -72,7 +74,12 @@ impl Encoder {
 
     /// What the last call that compressed lost, over all its arrays, if the options allow a loss.
     pub fn loss_report(&self) -> Option<&LossReport> {
-        self.loss_report.as_ref()
+        self.reports.total.as_ref()
+    }
+
+    /// What that call did to each array, in the order of the input, if the options allow a loss.
+    pub fn array_reports(&self) -> &[ArrayReport] {
+        &self.reports.arrays
     }
 
     /// Replaces the content of `packed` by the compressed array.
@@ -89,12 +96,12 @@ impl Encoder {
     /// Replaces the content of `packed` by the compressed file.
     pub fn encode_file(&mut self, file: &[u8], packed: &mut Vec<u8>) -> Result<Option<String>> {
         packed.clear();
-        if self.options.loss.is_some() {
+        if self.options.is_lossy() {
             return self.write_seekable(&mut Cursor::new(file), None, packed);
         }
         let mut parts = Parts::new(&self.options)?;
         let notice = parts.add_file(formats::scan_bytes(file), Some(file.len() as u64))?;
-        self.write(parts.finish()?, Source::memory([file].into_iter()), packed)?;
+        self.write(parts.finish(&mut no_look)?, Source::memory([file].into_iter()), packed)?;
         Ok(notice)
     }
 
@@ -112,8 +119,9 @@ impl Encoder {
     /// As [`Self::encode_seekable`], for an input of unknown length.
     ///
     /// Only arrays whose headers lie in the first 4 MiB, of the input or of a member of a tar
-    /// archive, are found. Beyond that size, a loss that needs a bounding box, or that changes
-    /// checksums inside the file, is a usage error.
+    /// archive, are found. Beyond that size, a loss that needs a bounding box or a range, or
+    /// that changes checksums inside the file, is a usage error. Among several arrays, a bound with
+    /// no name then passes over each chunk that it would flatten.
     pub fn encode_stream(
         &mut self,
         mut input: impl Read,
@@ -130,7 +138,8 @@ impl Encoder {
         mut input: impl Read + Seek,
         raw: Option<&Raw>,
     ) -> Result<Vec<Analysis>> {
-        analysis::analyze(&mut input, raw, &Options { loss: None, ..self.options.clone() })
+        let options = Options { loss: None, named: Vec::new(), ..self.options.clone() };
+        analysis::analyze(&mut input, raw, &options)
     }
 
     fn write_arrays(&mut self, arrays: &[Array], output: &mut dyn Write) -> Result<()> {
@@ -146,11 +155,8 @@ impl Encoder {
                 }
             }
         }
-        let (mut parts, source) =
-            (parts.finish()?, || Source::memory(arrays.iter().map(|array| array.data)));
-        if self.needs_bounding_boxes() {
-            find_bounding_boxes(&mut parts, source())?;
-        }
+        let source = || Source::memory(arrays.iter().map(|array| array.data));
+        let parts = parts.finish(&mut |parts| look(parts, source()))?;
         match (arrays, &parts[..]) {
             ([array], [part])
                 if part.section.chunk_count() == 1
@@ -170,7 +176,10 @@ impl Encoder {
         let (mut worker, mut payload) =
             (self.workers.pop().unwrap_or_default(), self.buffers.pop().unwrap_or_default());
         let (region, mut writer) = (Region::whole(&part.section.shape), Writer::new(output)?);
-        self.loss_report = worker.encode(part, &region, data, &self.options, &mut payload)?;
+        let errors = worker.encode(part, &region, data, &self.options, &mut payload)?;
+        self.reports = Reports::new(&self.options);
+        self.reports.arrays.extend(part.report());
+        self.reports.add_chunk(part, [data.len(), payload.len()], errors);
         writer.declare(std::slice::from_ref(&part.section), true)?;
         writer.chunk(region.count(), &payload)?;
         self.workers.push(worker);
@@ -185,12 +194,9 @@ impl Encoder {
         raw: Option<&Raw>,
         output: &mut dyn Write,
     ) -> Result<Option<String>> {
-        let (mut parts, notice) = scan(input, raw, &self.options)?;
-        if self.needs_bounding_boxes() {
-            find_bounding_boxes(&mut parts, Source::stream(Vec::new(), input))?;
-        }
+        let (parts, notice) = scan(input, raw, &self.options)?;
         let (mut patches, mut wrong) = (Vec::new(), None);
-        if self.options.loss.is_some() && raw.is_none() {
+        if self.options.is_lossy() && raw.is_none() {
             (patches, wrong) = checksums::after_loss(input, &parts, &self.options)?;
         }
         input.rewind()?;
@@ -218,12 +224,8 @@ impl Encoder {
             Some(raw) => parts.add_raw(raw.clone(), None).map(|()| None)?,
             None => parts.add_file(layout, None)?,
         };
-        let cut = self.write(parts.finish()?, Source::stream(prefix, input), output)?;
+        let cut = self.write(parts.finish(&mut no_look)?, Source::stream(prefix, input), output)?;
         Ok(notice.or(cut))
-    }
-
-    fn needs_bounding_boxes(&self) -> bool {
-        self.options.loss.is_some_and(|loss| loss.needs_bounding_box())
     }
 
     /// Returns a notice if the source ends inside an array.
@@ -233,11 +235,11 @@ impl Encoder {
         source: Source,
         output: &mut dyn Write,
     ) -> Result<Option<String>> {
-        let Self { options, progress, workers, buffers, loss_report, remark } = self;
+        let Self { options, progress, workers, buffers, reports, remark } = self;
         if !remark.is_empty() {
             parts::add_remark(&mut parts, remark, options);
         }
-        *loss_report = options.loss.map(|_| LossReport::default());
+        *reports = Reports::new(options);
         let (options, pool) = (&*options, Pool::new(std::mem::take(buffers)));
         let (mut feed, mut writer) =
             (Feed::new(parts, source, options, &pool), Writer::new(output)?);
@@ -262,7 +264,8 @@ impl Encoder {
                 Ok(())
             },
             finish: &mut |job| match job {
-                Job::Catalog { sections, last } => {
+                Job::Catalog { sections, last, reports: arrays } => {
+                    reports.arrays.extend(arrays);
                     let inline = sections.iter().filter_map(|section| section.inline.as_ref());
                     done += inline.map(|content| content.len() as u64).sum::<u64>();
                     Ok(writer.declare(&sections, last)?)
@@ -270,9 +273,7 @@ impl Encoder {
                 Job::EarlyEnd(count) => Ok(writer.end_early(count)?),
                 Job::Chunk(job) => {
                     writer.chunk(job.region.count(), &job.payload)?;
-                    if let (Some(total), Some(report)) = (loss_report.as_mut(), job.report) {
-                        total.merge(report);
-                    }
+                    reports.add_chunk(&job.part, [job.source.len(), job.payload.len()], job.report);
                     done += job.source.len() as u64;
                     pool.give(job.payload);
                     if let Cow::Owned(buffer) = job.source {

@@ -1,14 +1,13 @@
 //! Divides an input into sections, and those into chunks.
 
-use super::source::ReadSeek;
-use crate::{Codec, ElementType, Error, Loss, Options, Raw, Result, Section};
+use crate::loss::{Choice, Coverage, Subject, choose};
+use crate::{ArrayReport, Codec, ElementType, Error, Loss, Options, Raw, Result, Section, Spared};
 use floatpress_container::{Interleave, MAX_CHUNK_BYTES, MAX_MEMBERS, MAX_SECTIONS};
 use floatpress_formats::{self as formats, Field, Layout};
-use floatpress_loss::{BoundingBox, Classes, Fill, is_complex, thick_tiles};
+use floatpress_loss::{BoundingBox, Classes, thick_tiles};
 use floatpress_plan::Effort;
 use floatpress_plan::inline::Inlining;
 use floatpress_plan::tiling::{self, slabs, tiles};
-use std::io::SeekFrom;
 
 /// The length that a section declares when it runs to the end of a stream.
 const UNKNOWN_LENGTH: u64 = 1 << 56;
@@ -18,15 +17,19 @@ pub(crate) struct Part {
     pub section: Section,
     /// The fields of its records, which cover the last axis; or none.
     pub fields: Vec<Field>,
-    pub loss: Option<Loss>,
+    /// Present for an array, if the options allow any loss.
+    pub choice: Option<Box<Choice>>,
+    /// The place of its report among those of the input, if it has a choice.
+    pub report_number: usize,
     /// Those that its file declares, and those of its loss.
     pub classes: Classes,
     pub bounding_box: BoundingBox,
     pub is_inline: bool,
     /// Whether it becomes inline if its bytes turn out to be text.
     pub is_inline_if_text: bool,
-    /// Whether no loss may change it, since its numbers are no measurements.
-    is_exact: bool,
+    /// As in [`Raw`].
+    spared: Option<Spared>,
+    is_scaled: bool,
     pub pad_bits: u8,
     /// Whether the stream is scanned again from its end on.
     pub scan_follows: bool,
@@ -37,12 +40,14 @@ impl Part {
         Self {
             section,
             fields,
-            loss: None,
+            choice: None,
+            report_number: 0,
             classes: Classes::default(),
             bounding_box: Default::default(),
             is_inline: false,
             is_inline_if_text: false,
-            is_exact: false,
+            spared: None,
+            is_scaled: false,
             pad_bits: 0,
             scan_follows: false,
         }
@@ -58,6 +63,17 @@ impl Part {
             Section::array("", ElementType::U8, &shape, &[block.min(shape[0]).max(1)]);
         (section.plain_bytes, section.open) = (true, len.is_none());
         Self::new(section, Vec::new())
+    }
+
+    pub fn loss(&self) -> Option<&Loss> {
+        self.choice.as_ref()?.loss.as_ref().ok()
+    }
+
+    /// Its report before any of its chunks is counted, if it has a choice.
+    pub fn report(&self) -> Option<ArrayReport> {
+        let bytes = if self.is_inline { self.section.source_bytes() } else { 0 };
+        let report = self.choice.as_ref()?.report(&self.section);
+        Some(ArrayReport { raw_bytes: bytes, packed_bytes: bytes, ..report })
     }
 
     /// Whether the last chunk may be as short as the input leaves it.
@@ -127,7 +143,7 @@ impl<'a> Parts<'a> {
             let before = self.list.len();
             self.add_plain(Some(array.offset - at));
             // Members that make one array of numbers are parted only to keep a loss off some.
-            let is_whole = array.type_name.is_none() && self.options.loss.is_none();
+            let is_whole = array.type_name.is_none() && !self.options.is_lossy();
             if array.members.is_empty() || is_whole {
                 self.add_array(array.into())?;
             } else if !self.add_group(&array.members)? {
@@ -165,7 +181,8 @@ impl<'a> Parts<'a> {
     }
 
     fn add_array(&mut self, raw: Raw) -> Result<()> {
-        let Raw { mut section, mut fields, fills, limits, is_exact, pad_bits, .. } = raw;
+        let classes = raw.classes();
+        let Raw { mut section, mut fields, spared, is_scaled, pad_bits, .. } = raw;
         let last_axis = section.shape.last().copied().unwrap_or(1);
         let bytes = |field: &Field| field.count.saturating_mul(field.element.size() as u64);
         let width = fields.iter().map(bytes).fold(0, u64::saturating_add);
@@ -173,44 +190,24 @@ impl<'a> Parts<'a> {
         if !fields.is_empty() && (!holds_records || width != last_axis) {
             return Err(Error::Shape("the fields of its records do not fill the last axis".into()));
         }
-        let item_fits = last_axis <= MAX_CHUNK_BYTES / section.element.size() as u64;
-        if !item_fits {
+        if !item_fits(&section) {
             fields.clear();
         }
-        let slabs = slabs(&section, section.item_axis && item_fits);
-        section.chunk_shape = match &self.options.chunk_shape {
-            Some(tile) if tile.len() <= section.shape.len() => tiles(&section, tile),
-            _ if !is_exact && self.wants_thick_chunks(&section) => {
-                thick_tiles(&section, slabs, self.options.loss_settings())
-            }
-            _ => tiling::with_channels(&section, slabs, &self.options.settings()),
-        };
+        section.chunk_shape = chunk_shape(&section, None, self.options);
         section.validate()?;
-        let fills =
-            fills.iter().map(|bits| Fill::of(section.element, &bits.to_le_bytes())).collect();
-        let classes = Classes {
-            fills,
-            valid_range: limits.valid_range,
-            limits: limits.others,
-            is_padded: false,
-            is_complex: is_complex(&section.type_name),
-        };
-        self.list.push(Part { classes, is_exact, pad_bits, ..Part::new(section, fields) });
+        self.list.push(Part { classes, spared, is_scaled, pad_bits, ..Part::new(section, fields) });
         Ok(())
     }
 
-    fn wants_thick_chunks(&self, section: &Section) -> bool {
-        self.options.loss.is_some_and(|loss| loss.wants_thick_chunks() && loss.applies_to(section))
-    }
-
-    /// Checks the options against the arrays, and [settles](Self::settle) the parts.
-    pub fn finish(self) -> Result<Vec<Part>> {
-        let (options, parts) = (self.options, self.settle());
+    /// Checks the options against the arrays of a whole input, or of the start of a stream, and
+    /// [settles](Self::settle) the parts.
+    pub fn finish(self, look: Look) -> Result<Vec<Part>> {
         // The arrays that the options are meant for may be still to come.
-        if parts.last().is_some_and(|part| part.scan_follows) {
-            return Ok(parts);
+        if self.list.last().is_some_and(|part| part.scan_follows) {
+            return self.settle(false, look);
         }
-        let arrays = parts.iter().filter(|part| !part.section.plain_bytes);
+        let options = self.options;
+        let arrays = self.list.iter().filter(|part| !part.section.plain_bytes);
         let most_axes = arrays.map(|part| part.section.shape.len()).max();
         if let (Some(tile), Some(axes)) = (&options.chunk_shape, most_axes)
             && tile.len() > axes
@@ -219,56 +216,91 @@ impl<'a> Parts<'a> {
                 format_args!("the chunk shape has {} axes, and the data {axes}", tile.len());
             return Err(Error::usage(surplus));
         }
-        check_loss(options, parts.iter().any(|part| part.loss.is_some())).map(|()| parts)
+        let mut coverage = Coverage::new(options.loss.as_ref(), &options.named);
+        self.list.iter().for_each(|part| coverage.include(&part.section));
+        coverage.check()?;
+        self.settle(true, look)
     }
 
-    /// Settles what is lossy and what is inline.
-    pub fn settle(mut self) -> Vec<Part> {
+    /// Settles what is lossy and what is inline. These need not be all the parts of the input.
+    pub fn settle(mut self, are_all: bool, look: Look) -> Result<Vec<Part>> {
+        if self.options.is_lossy() {
+            self.choose_losses(are_all);
+            look(&mut self.list)?;
+            let groups = self.list.chunk_by_mut(|part, _| part.section.joins_next());
+            groups.for_each(|group| cut_for_loss(group, self.options));
+        }
         let sections = self.list.iter().map(|part| &part.section);
         let inlining = Inlining::new(sections, self.is_archive, &self.options.settings());
         for part in &mut self.list {
-            let section = &mut part.section;
-            part.loss = self.options.loss.filter(|loss| !part.is_exact && loss.applies_to(section));
-            part.loss.inspect(|loss| loss.add_classes(&mut part.classes));
-            section.loss = part.loss.map(|loss| loss.to_record()).unwrap_or_default();
+            part.section.loss = part.loss().map(Loss::to_record).unwrap_or_default();
             (part.is_inline, part.is_inline_if_text) =
-                (inlining.takes(section), inlining.takes_if_text(section));
+                (inlining.takes(&part.section), inlining.takes_if_text(&part.section));
         }
-        self.list
+        Ok(self.list)
+    }
+
+    fn choose_losses(&mut self, are_all: bool) {
+        let arrays = self.list.iter().filter(|part| !part.section.plain_bytes);
+        let subjects = arrays.map(|Part { section, spared, is_scaled, .. }| Subject {
+            section,
+            spared: spared.as_ref(),
+            is_scaled: *is_scaled,
+        });
+        let choices = choose(self.options, &subjects.collect::<Vec<_>>(), are_all);
+        let arrays = self.list.iter_mut().filter(|part| !part.section.plain_bytes);
+        for (part, choice) in arrays.zip(choices) {
+            choice.loss.iter().for_each(|loss| loss.add_classes(&mut part.classes));
+            part.choice = Some(choice.into());
+        }
     }
 }
 
-/// The parts of a file and its notice. The file is left at its start.
-pub(super) fn scan(
-    mut input: &mut dyn ReadSeek,
-    raw: Option<&Raw>,
-    options: &Options,
-) -> Result<(Vec<Part>, Option<String>)> {
-    let (mut parts, length) = (Parts::new(options)?, Some(input.seek(SeekFrom::End(0))?));
-    input.rewind()?;
-    let notice = match raw {
-        Some(raw) => parts.add_raw(raw.clone(), length).map(|()| None)?,
-        None => parts.add_file(formats::scan(&mut input)?, length)?,
-    };
-    Ok((parts.finish()?, notice))
+/// A first pass over the values of the parts, for the losses that depend on them.
+pub(super) type Look<'a> = &'a mut dyn FnMut(&mut [Part]) -> Result<()>;
+
+/// For an input that is read only once.
+pub(super) fn no_look(_: &mut [Part]) -> Result<()> {
+    Ok(())
+}
+
+fn item_fits(section: &Section) -> bool {
+    section.shape.last().is_none_or(|&len| len <= MAX_CHUNK_BYTES / section.element.size() as u64)
+}
+
+fn chunk_shape(section: &Section, loss: Option<&Loss>, options: &Options) -> Vec<u64> {
+    let slabs = slabs(section, section.item_axis && item_fits(section));
+    match &options.chunk_shape {
+        Some(tile) if tile.len() <= section.shape.len() => tiles(section, tile),
+        _ if loss.is_some_and(Loss::wants_thick_chunks) => {
+            thick_tiles(section, slabs, options.loss_settings())
+        }
+        _ => tiling::with_channels(section, slabs, &options.settings()),
+    }
+}
+
+/// Gives one part, or the members of a group, the chunks that suit their losses.
+fn cut_for_loss(group: &mut [Part], options: &Options) {
+    if group.iter().all(|part| part.loss().is_none()) {
+        return;
+    }
+    let mut sections: Vec<Section> = group.iter().map(|part| part.section.clone()).collect();
+    for (section, part) in sections.iter_mut().zip(&*group) {
+        section.chunk_shape = chunk_shape(section, part.loss(), options);
+    }
+    if sections[0].interleave.is_none()
+        || tiling::align(sections.iter_mut().collect(), options.chunk_shape.as_deref())
+    {
+        group.iter_mut().zip(sections).for_each(|(part, section)| part.section = section);
+    }
 }
 
 /// Refuses a loss that cannot be done on a stream.
 pub(super) fn check_one_pass(options: &Options, has_checksums: bool) -> Result<()> {
-    match options.loss.filter(|loss| has_checksums || loss.needs_bounding_box()) {
+    match options.losses().find(|loss| has_checksums || loss.needs_bounding_box()) {
         Some(loss) => Err(Error::usage(format_args!(
             "the loss {loss} reads this input twice, so it must be a file"
         ))),
-        None => Ok(()),
-    }
-}
-
-/// A loss that changes nothing is a usage error.
-pub(super) fn check_loss(options: &Options, is_applied: bool) -> Result<()> {
-    match options.loss.filter(|_| !is_applied) {
-        Some(loss) => {
-            Err(Error::usage(format_args!("there is no array that the loss {loss} applies to")))
-        }
         None => Ok(()),
     }
 }
@@ -289,13 +321,16 @@ impl Options {
         }
         let mut parts = Parts::new(self)?;
         parts.add_array(array.clone())?;
-        let section = &parts.finish()?[0].section;
+        let section = &parts.finish(&mut no_look)?[0].section;
+        // A range error may leave a constant array exact, and so in other chunks.
+        let mut exact = section.clone();
+        exact.chunk_shape = chunk_shape(section, None, self);
         let axes = section.shape.len();
         let names = section.name.len() + section.type_name.len() + section.loss.len();
         Ok(crate::size_bound(
             section.source_bytes(),
             1,
-            section.chunk_count(),
+            section.chunk_count().max(exact.chunk_count()),
             axes as u64,
             names as u64,
         ))

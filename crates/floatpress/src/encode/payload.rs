@@ -5,7 +5,7 @@ use crate::{Candidate, Loss, LossReport, Options, Region, Result, Section, boxes
 use floatpress_codec::Chunk;
 use floatpress_codec::fields::Field;
 use floatpress_codec::source::{self, elements};
-use floatpress_loss::Request;
+use floatpress_loss::{Request, Survey};
 use floatpress_plan::Planner;
 
 /// One thread's scratch space for encoding.
@@ -30,7 +30,7 @@ impl PayloadEncoder {
         let chunk = chunk(section, elements(section, source, &mut self.converted)?, &shape);
         out.clear();
         let (settings, mut report) = (&options.settings(), None);
-        if let Some(loss) = part.loss {
+        if let Some(&loss) = part.loss().filter(|loss| !is_flat(part, loss, chunk)) {
             let (Loss { mode, is_stable, .. }, Part { classes, bounding_box, .. }) = (loss, part);
             let request = Request {
                 mode,
@@ -63,7 +63,8 @@ impl PayloadEncoder {
             source::write_24(chunk.data, out);
             report = report.map(|lossy| {
                 let mut exact = LossReport::default();
-                exact.values = lossy.values;
+                (exact.values, exact.valid_values) = (lossy.values, lossy.valid_values);
+                exact.range = lossy.range;
                 exact
             });
         }
@@ -81,6 +82,15 @@ impl PayloadEncoder {
         let (elements, shape) =
             (elements(section, source, &mut self.converted)?, boxes::lengths(&region.shape));
         Ok(self.planner.analyze(chunk(section, elements, &shape), &options.settings())?)
+    }
+}
+
+/// An array in a stream cannot be surveyed first, so each chunk that would be flattened is spared.
+fn is_flat(part: &Part, loss: &Loss, chunk: Chunk) -> bool {
+    part.choice.as_ref().is_some_and(|choice| choice.may_be_flat) && {
+        let mut survey = Survey::new(chunk.spec.element, &part.classes);
+        survey.include(chunk.data);
+        survey.finish(loss.mode).is_some_and(|spread| spread.is_flattened)
     }
 }
 

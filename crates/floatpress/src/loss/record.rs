@@ -10,6 +10,7 @@ const RELATIVE: u8 = 1;
 const LAMBDA: u8 = 2;
 const MAP: u8 = 3;
 const RMS: u8 = 4;
+const RANGE: u8 = 5;
 
 const FILL: u8 = 0;
 const KEEP: u8 = 1;
@@ -37,6 +38,7 @@ impl Loss {
             [ABSOLUTE] => Self::abs_error(number(record)?),
             [RELATIVE] => Self::rel_error(number(record)?),
             [RMS] => Self::rms_error(number(record)?),
+            [RANGE] => Self::range_error(number(record)?),
             [LAMBDA] => {
                 let [id] = take(record)?;
                 let (distortion, ..) = DISTORTIONS.get(usize::from(id)).ok_or_else(unknown)?;
@@ -70,6 +72,7 @@ impl Loss {
             Mode::Absolute(bound) => with(&[ABSOLUTE], bound),
             Mode::Relative(bound) => with(&[RELATIVE], bound),
             Mode::Rms(bound) => with(&[RMS], bound),
+            Mode::Range(share) => with(&[RANGE], share),
             Mode::Lambda(lambda, metric) => with(&[LAMBDA, Distortion::of(metric) as u8], lambda),
             Mode::Map(map) => {
                 let (id, parameter) = map.id();

@@ -1,6 +1,7 @@
 //! Whole files through the public interface.
 
 mod arrays;
+mod choice;
 #[path = "../common/mod.rs"]
 mod common;
 mod exact;
