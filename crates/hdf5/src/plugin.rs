@@ -10,7 +10,7 @@ use floatpress::Result;
 use libc::{c_char, c_int, c_uint, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::slice;
-use std::sync::Mutex;
+use std::sync::{Mutex, Once};
 
 const PLUGIN_IS_A_FILTER: c_int = 0;
 const READING: c_uint = 0x100;
@@ -51,6 +51,15 @@ struct Kept {
 /// Not one for each thread, since HDF5 writes its last chunks at exit, when those are gone.
 static KEPT: Mutex<Option<Box<Kept>>> = Mutex::new(None);
 
+fn take_kept() -> Option<Box<Kept>> {
+    // Nothing waits for the lock, so neither another thread nor a fork can stall a call.
+    KEPT.try_lock().ok()?.take()
+}
+
+extern "C" fn free_kept() {
+    drop(take_kept());
+}
+
 #[unsafe(no_mangle)]
 extern "C" fn H5PLget_plugin_type() -> c_int {
     PLUGIN_IS_A_FILTER
@@ -58,6 +67,9 @@ extern "C" fn H5PLget_plugin_type() -> c_int {
 
 #[unsafe(no_mangle)]
 extern "C" fn H5PLget_plugin_info() -> *const c_void {
+    static FIRST_CALL: Once = Once::new();
+    // SAFETY: C runs a library's handlers before it unloads that library, as HDF5 does at its end.
+    FIRST_CALL.call_once(|| _ = unsafe { libc::atexit(free_kept) });
     (&raw const CLASS).cast()
 }
 
@@ -96,8 +108,7 @@ unsafe extern "C" fn filter(
         let words = if count == 0 { &[] } else { slice::from_raw_parts(words, count) };
         (words, if len == 0 { &mut [] } else { slice::from_raw_parts_mut(*buffer, len) })
     };
-    // Nothing waits for the lock, so neither another thread nor a fork can stall a call.
-    let mut kept = KEPT.try_lock().ok().and_then(|mut kept| kept.take()).unwrap_or_default();
+    let mut kept = take_kept().unwrap_or_default();
     let host = kept.callers.allocator();
     let (allocator, least) = (host.unwrap_or(Allocator::C), *capacity);
     let Some((output, len)) = reported(move || {
