@@ -11,6 +11,7 @@ mod error;
 mod file;
 mod numbers;
 mod options;
+mod repack;
 mod spares;
 
 #[pyo3::pymodule]
@@ -23,6 +24,8 @@ mod _native {
     use crate::numbers::{compress_numbers, decompress_numbers};
     #[pymodule_export]
     use crate::options::Options;
+    #[pymodule_export]
+    use crate::repack::{Bounds, Plan};
 
     #[pymodule_export]
     #[expect(non_upper_case_globals)]

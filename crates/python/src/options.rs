@@ -2,7 +2,7 @@
 
 use crate::error::{UsageError, exception};
 use crate::spares::USUAL_CHUNK_BYTES;
-use floatpress::{Distortion, Loss};
+use floatpress::{Distortion, Level, Loss};
 use pyo3::prelude::*;
 use std::fmt::Display;
 use std::str::FromStr;
@@ -24,7 +24,7 @@ impl Options {
     #[pyo3(signature = (
         *, level=None, codec=None, filter=None, zstd_level=None, time_price=None, chunk_shape=None,
         threads=None, abs_error=None, rel_error=None, map=None, lambda_=None, distortion=None,
-        rms_error=None, fill=None, keep=None, stable=None,
+        rms_error=None, fill=None, keep=None, stable=None, range_error=None,
     ))]
     #[expect(clippy::too_many_arguments)]
     fn new(
@@ -44,6 +44,7 @@ impl Options {
         fill: Option<&Bound<PyAny>>,
         keep: Option<&Bound<PyAny>>,
         stable: Option<bool>,
+        range_error: Option<f64>,
     ) -> PyResult<Self> {
         let mut options = floatpress::Options::new()
             .level(parse(level)?.unwrap_or_default())
@@ -76,6 +77,7 @@ impl Options {
             abs_error.map(Loss::abs_error),
             rel_error.map(Loss::rel_error),
             rms_error.map(Loss::rms_error),
+            range_error.map(Loss::range_error),
             map.map(Loss::map),
             lambda_.map(|lambda| Loss::lambda(lambda, distortion.unwrap_or_default())),
         ];
@@ -90,7 +92,7 @@ impl Options {
         options = loss.into_iter().fold(options, floatpress::Options::loss);
         if losses.next().is_some() {
             return Err(UsageError::new_err(
-                "give only one of abs_error, rel_error, rms_error, map and lambda_",
+                "give only one of abs_error, rel_error, rms_error, range_error, map and lambda_",
             ));
         }
         options.validate().map_err(exception)?;
@@ -104,6 +106,15 @@ impl Options {
         let loss = self.loss.map(Loss::padded);
         let settings = loss.into_iter().fold(self.settings.clone(), floatpress::Options::loss);
         Self { settings, loss, ..*self }
+    }
+}
+
+impl Options {
+    /// For one chunk of a store, on one thread.
+    pub(crate) fn of_chunk(level: Level, loss: Option<Loss>) -> Self {
+        let exact = floatpress::Options::new().level(level).threads(1);
+        let settings = loss.into_iter().fold(exact, floatpress::Options::loss);
+        Self { settings, loss, most_at_once: (level != Level::Max).then_some(usize::MAX) }
     }
 }
 

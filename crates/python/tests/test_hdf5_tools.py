@@ -64,6 +64,8 @@ def test_the_commands_in_the_manual_work(folder):
         assert_same(first_chunk(folder / name), plain.heat.fillna(FILL).values[:90, :150])
         assert xarray.load_dataset(folder / name).identical(plain)
         assert shell(dump(name), folder) == shell(dump("plain.nc"), folder)
+    assert xarray.load_dataset(folder / "exact.nc").identical(plain)
+    assert 0.01 < abs(xarray.load_dataset(folder / "smaller.nc").heat - plain.heat).max() <= 0.05
     rough = xarray.load_dataset(folder / "rough.nc")
     assert 0 < abs(rough.heat - plain.heat).max() <= 0.01
     assert (rough.heat.isnull() == plain.heat.isnull()).all()
@@ -205,5 +207,6 @@ def test_items_of_varying_length_are_copied_without_a_fault_in_memory(tmp_path):
         for name, items in kinds.items():
             file.create_dataset(f"all/{name}", data=items, chunks=(100,), **Floatpress("fast"))
         file.copy("all", copy)
-    shell("valgrind --quiet --error-exitcode=9 h5copy -i a.h5 -o c.h5 -s all -d all", tmp_path)
+    valgrind = "valgrind --quiet --error-exitcode=9 --leak-check=full"
+    shell(f"{valgrind} h5copy -i a.h5 -o c.h5 -s all -d all", tmp_path)
     shell("h5diff a.h5 b.h5; h5diff a.h5 c.h5", tmp_path)

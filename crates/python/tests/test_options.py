@@ -97,3 +97,17 @@ def test_bad_options_are_refused(field, options):
 def test_a_misspelt_option_is_named(field):
     with pytest.raises(TypeError, match="abs_eror"):
         floatpress.compress(field, abs_eror=1)
+
+
+@pytest.mark.parametrize("dtype", ["<f4", ">f8", "<i4"])
+def test_a_range_error_leaves_out_what_is_missing(field, dtype, tmp_path):
+    array = (field * 1000).astype(dtype)
+    bound = 0.01 * np.ptp(array)
+    array[:9, :9], array[-1] = -1e9, 18_000
+    options = {"range_error": 0.01, "fill": 18_000, "chunk_shape": (64, 64)}
+    floatpress.save(tmp_path / "a", array, **options)
+    packed = floatpress.compress(array, **options)
+    for back in (floatpress.load(tmp_path / "a"), floatpress.decompress(packed)):
+        assert 0.5 * bound < np.abs(back.astype(float) - array).max() <= bound
+    with pytest.raises(floatpress.UsageError, match="only one"):
+        floatpress.compress(array, range_error=0.01, abs_error=1)

@@ -1,5 +1,6 @@
 """Files that are read at any offset, and written whole or not at all."""
 
+import errno
 import os
 import stat
 import threading
@@ -69,41 +70,49 @@ def output(file: File) -> Iterator[IO[bytes]]:
     if not isinstance(file, str | bytes | os.PathLike):
         yield file
         return
-    try:
-        old = os.stat(file)
-    except FileNotFoundError:
-        old = None
-    if old is not None and not stat.S_ISREG(old.st_mode):
+    if os.path.exists(file) and not os.path.isfile(file):
         with open(file, "wb") as device:
             yield device
         return
-    if old is not None:
-        # Renaming alone would replace a file that is write-protected.
-        os.close(os.open(file, os.O_WRONLY))
+    with staged(file) as temporary, open(temporary, "wb") as new:
+        yield new
 
-    target = os.path.realpath(os.fsdecode(file))
+
+@contextmanager
+def staged(path: Path, *, access_of: str | None = None, may_replace: bool = True) -> Iterator[str]:
+    """Gives the name of an empty file, which becomes `path` if the block ends well.
+
+    It gets the permissions of `access_of`, or else of the file that it replaces.
+    """
+    target = os.path.realpath(os.fsdecode(path))
+    with suppress(FileNotFoundError):
+        # Renaming alone would replace a file that is write-protected.
+        os.close(os.open(path, os.O_WRONLY))
+        access_of = access_of or target
+    model = None if access_of is None else (access_of, os.stat(access_of))
     folder = os.path.dirname(target)
     temporary = os.path.join(folder, f".floatpress-{os.urandom(8).hex()}.tmp")
-    mode = 0o666 if old is None else 0o600
+    mode = 0o666 if model is None else 0o600
     try:
-        with open(temporary, "xb", opener=lambda path, flags: os.open(path, flags, mode)) as new:
-            yield new
-            new.flush()
+        with open(temporary, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as new:
+            yield temporary
             os.fsync(new.fileno())
-        if old is not None:
-            _copy_access(target, old, temporary)
+        if model is not None:
+            _copy_access(*model, temporary)
+        if not may_replace and os.path.exists(target):
+            raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST))
         os.replace(temporary, target)
     except BaseException as error:
         with suppress(OSError):
             os.unlink(temporary)
         if isinstance(error, OSError) and error.errno and error.filename in (None, temporary):
-            raise OSError(error.errno, error.strerror, os.fspath(file)) from None
+            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
         raise
     _sync_folder(folder)
 
 
 def _copy_access(model: str, old: os.stat_result, path: str) -> None:
-    """Gives `path` the owners and permissions of the file it replaces, as far as is allowed."""
+    """Gives `path` the owners and permissions of `model`, as far as is allowed."""
     if hasattr(os, "chown"):
         for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
             with suppress(OSError):

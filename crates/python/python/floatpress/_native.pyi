@@ -1,3 +1,4 @@
+from collections.abc import Callable, Iterable, Sequence
 from typing import IO, Any, Unpack, final
 
 import numpy as np
@@ -6,6 +7,7 @@ from typing_extensions import Buffer
 
 from . import _options
 from ._files import Input
+from .hdf5._conventions import Attributes, Variable
 
 __version__: str
 
@@ -48,3 +50,29 @@ class Archive:
     def read_into(
         self, section: int, start: list[int], shape: list[int], out: NDArray[np.uint8]
     ) -> None: ...
+
+@final
+class Bounds:
+    def __new__(
+        cls,
+        level: str,
+        bounds: Sequence[tuple[str, str | None, float]],
+        exact: Sequence[str],
+        fills: Sequence[float],
+    ) -> Bounds: ...
+
+@final
+class Plan:
+    def __new__(
+        cls,
+        bounds: Bounds,
+        variables: Sequence[Variable],
+        of_file: Attributes,
+        blocks: Callable[[int], Iterable[NDArray[np.uint8]]],
+    ) -> Plan: ...
+    def loses(self, number: int) -> bool: ...
+    def encode(
+        self, number: int, chunk: NDArray[np.uint8], shape: Sequence[int], big_endian: bool
+    ) -> bytes: ...
+    def set_packed_bytes(self, number: int, bytes: int) -> None: ...
+    def table(self) -> str: ...

@@ -11,8 +11,8 @@ Fill = float | Sequence[float] | None
 class Options(TypedDict, total=False):
     """What `compress` and `save` take. `None` means the default.
 
-    Nothing is lost unless one of `abs_error`, `rel_error`, `rms_error`, `map` and `lambda_` is
-    given.
+    Nothing is lost unless one of `abs_error`, `rel_error`, `rms_error`, `range_error`, `map` and
+    `lambda_` is given.
 
     Attributes:
         level: How much time to spend for a smaller result.
@@ -25,6 +25,7 @@ class Options(TypedDict, total=False):
         abs_error: No number changes by more than this.
         rel_error: No float changes by more than this times its magnitude.
         rms_error: The root mean square of the errors is at most this.
+        range_error: No number changes by more than this times the range of the valid values.
         map: A lossy float map, such as "f16" or "unorm:12".
         lambda_: The distortion that one saved bit may add.
         distortion: How `lambda_` measures distortion.
@@ -43,6 +44,7 @@ class Options(TypedDict, total=False):
     abs_error: float | None
     rel_error: float | None
     rms_error: float | None
+    range_error: float | None
     map: str | None
     lambda_: float | None
     distortion: Literal["squared", "absolute", "perceptual"] | None
