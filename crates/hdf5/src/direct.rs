@@ -26,8 +26,8 @@ impl Conversion {
         }
         let axes = &array.shape[..array.shape.len() - usize::from(array.item_axis)];
         let item_bytes = array.source_bytes() / axes.iter().product::<u64>();
-        let (shape, widest) =
-            (array.source_axes(&array.shape), item_bytes.max(dataset.item_bytes()));
+        let shape = array.source_axes(&array.shape);
+        let widest = array.source_size().max(dataset.element().size()) as u64;
         let given = strides(&shape, array.source_size(), widest);
         let wanted = strides(dataset.shape(), dataset.element().size(), widest);
         // An array may join axes of the chunk, or split them.

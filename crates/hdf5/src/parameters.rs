@@ -63,17 +63,6 @@ fn value(element: ElementType, fill: Fill) -> f64 {
     }
 }
 
-/// Where an integer's top bit changes. NetCDF's `_Unsigned`, which the filter cannot see, may give
-/// that bit the other meaning, and a small step across would then be one over the whole range.
-fn sign_limit(element: ElementType) -> Option<f64> {
-    use ElementType::*;
-    match element {
-        I8 | I16 | I32 | I64 => Some(0.0),
-        U8 | U16 | U32 | U64 => Some((1u64 << (8 * element.size() - 1)) as f64),
-        _ => None,
-    }
-}
-
 fn unknown(what: &str, value: u32) -> Error {
     Error::Unsupported(format!("the filter's {what} {value}"))
 }
@@ -141,7 +130,9 @@ impl Settings {
         };
         let fill = dataset.fill.map(|fill| value(dataset.element, fill));
         let loss = fill.into_iter().chain(self.other_fill).try_fold(loss, Loss::fill)?;
-        let loss = sign_limit(dataset.element).into_iter().try_fold(loss.padded(), Loss::limit)?;
+        // NetCDF's `_Unsigned`, which the filter cannot see, puts -1 and 0 a whole range apart.
+        let loss =
+            if dataset.element.is_signed_integer() { loss.limit(0.0)? } else { loss }.padded();
         Ok(Some(if self.write_once { loss } else { loss.stable()? }))
     }
 }

@@ -174,12 +174,18 @@ impl Plan {
 
     /// A row for each variable that has values.
     fn table(&self) -> String {
-        let (title, count) = match self.is_lossy {
-            true => ("What each array loses", ArrayReport::COLUMNS.len()),
-            false => ("Nothing is lost", LOSSLESS_COLUMNS),
+        let rows = self.rows();
+        let rows = || rows.iter().filter(|row| row.packed_bytes > 0);
+        let title = match (self.is_lossy, rows().any(|row| row.loss.is_err())) {
+            (false, _) => "Nothing is lost",
+            (true, false) => "What each array loses",
+            (true, true) => {
+                "What each array loses; a bound with its name, as NAME=E, takes an exact one"
+            }
         };
+        let count = if self.is_lossy { ArrayReport::COLUMNS.len() } else { LOSSLESS_COLUMNS };
         let mut table = Table::new(title, &ArrayReport::COLUMNS[..count]);
-        for row in self.rows().iter().filter(|row| row.packed_bytes > 0) {
+        for row in rows() {
             table.row(&row.cells()[..count]);
         }
         table.to_string()

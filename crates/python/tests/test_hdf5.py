@@ -385,8 +385,8 @@ def test_a_direct_chunk_of_another_shape_or_type_is_refused(file, given, dtype):
 
 @pytest.mark.parametrize("write_once", [False, True])
 @pytest.mark.parametrize("kind", ["abs_error", "rms_error"])
-@pytest.mark.parametrize(("meant", "kept_as"), [("u1", "i1"), (">u2", ">i2"), ("<i2", "<u2")])
-def test_a_bound_holds_for_integers_that_are_read_with_the_other_sign(
+@pytest.mark.parametrize(("meant", "kept_as"), [("u1", "i1"), (">u2", ">i2"), ("<u2", "<i2")])
+def test_a_bound_holds_for_integers_that_are_read_as_unsigned(
     file, meant, kept_as, kind, write_once
 ):
     ends, (y, x) = np.iinfo(meant), np.mgrid[:90, :90]
@@ -412,3 +412,10 @@ def test_what_was_not_written_is_no_data(file, place, fill):
 
     assert through(abs_error=0.1).min() >= values.min()
     assert 0.05 < np.sqrt(np.mean((through(rms_error=0.1, write_once=True) - values) ** 2)) <= 0.1
+
+
+def test_a_direct_chunk_has_the_axis_of_an_item_last(file):
+    points = noise("<f4", (20, 3))
+    assert_same(write_directly(file, points, (20,), np.dtype("(3,)f4"))[...], points)
+    with pytest.raises(OSError, match=r"filter returned failure|a chunk has"):
+        write_directly(file, points.T.copy(), (20,), np.dtype("(3,)f4"))[...]

@@ -53,10 +53,8 @@ def _refuse_gaps(source: Any) -> None:
     name = type(source).__name__
     if hasattr(source, "filled") and _is_any_set(getattr(source, "mask", False)):
         raise DTypeError("a masked array would lose its mask; pass array.filled() or array.data")
-    # Arrow's count is a property, and that of Polars a method, which gives a table for a table.
-    nulls = getattr(type(source), "null_count", None) and source.null_count
-    nulls = nulls() if callable(nulls) else nulls
-    if isinstance(nulls, int) and nulls > 0:
+    # Arrow's `null_count` would miss those in a dictionary or in runs.
+    if hasattr(type(source), "is_null") and np.asarray(source.is_null()).any():
         raise DTypeError(
             f"the nulls of this {name} have no place in a NumPy array; "
             "pass it with fill_null(value), and is_null() as a second array"

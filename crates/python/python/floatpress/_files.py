@@ -74,13 +74,15 @@ def output(file: File) -> Iterator[IO[bytes]]:
         with open(file, "wb") as device:
             yield device
         return
-    with staged(file) as temporary, open(temporary, "wb") as new:
+    with staged(file) as new:
         yield new
 
 
 @contextmanager
-def staged(path: Path, *, access_of: str | None = None, may_replace: bool = True) -> Iterator[str]:
-    """Gives the name of an empty file, which becomes `path` if the block ends well.
+def staged(
+    path: Path, *, access_of: str | None = None, may_replace: bool = True
+) -> Iterator[IO[bytes]]:
+    """Opens an empty file, which becomes `path` if the block ends well.
 
     It gets the permissions of `access_of`, or else of the file that it replaces.
     """
@@ -95,7 +97,8 @@ def staged(path: Path, *, access_of: str | None = None, may_replace: bool = True
     mode = 0o666 if model is None else 0o600
     try:
         with open(temporary, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as new:
-            yield temporary
+            yield new
+            new.flush()
             os.fsync(new.fileno())
         if model is not None:
             _copy_access(*model, temporary)

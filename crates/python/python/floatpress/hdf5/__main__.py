@@ -109,10 +109,10 @@ def _run(given: argparse.Namespace) -> None:
         closing(Progress(sys.stderr.isatty() and not given.quiet)) as progress,
         staged(target, access_of=source, may_replace=given.force) as temporary,
     ):
-        table = repack(source, temporary, given.level, bounds, threads, progress)
+        table = repack(source, temporary.name, given.level, bounds, threads, progress)
     if not given.quiet:
         before, after = os.path.getsize(source), os.path.getsize(target)
-        _say(f"{source}: {before:,} -> {after:,} bytes, ratio {before / after:.3f}")
+        _say(f"{target}: {after:,} bytes from {before:,}, ratio {before / after:.2f}")
         print(table, end="", file=sys.stderr)
 
 
