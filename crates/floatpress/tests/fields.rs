@@ -34,7 +34,7 @@ fn a_large_volume_is_cut_into_thick_tiles() {
     let slices = bounded(&values, &shape, Options::new().chunk_shape(&[1]));
     assert!(packed.len() < slices.len(), "{} against {}", packed.len(), slices.len());
     let archive = Archive::open(Cursor::new(packed)).unwrap();
-    assert_eq!(archive.sections().next().unwrap().chunk_shape[0], 32);
+    assert_eq!(archive.sections().next().unwrap().chunk_shape, [32, 256, 256]);
 }
 
 #[test]

@@ -280,7 +280,7 @@ proptest! {
     ) {
         let values = field.values(Some(missing));
         // Most are missing, and the others lie far from their parts of zero.
-        let is_valid = |at: usize| at % 4 == 0 && values[at] > -999.0;
+        let is_valid = |at: usize| at.is_multiple_of(4) && values[at] > -999.0;
         let pair = |at: usize| match is_valid(at) {
             true => [values[at] + 60.0, values[at] + 70.0].map(|part| field.nearest(part)),
             false => [missing, 0.0],
@@ -293,6 +293,24 @@ proptest! {
         prop_assert!(squares <= size * size * (parts.len() / 2) as f64);
         let range = range(parts.iter().map(|&at| pairs[at]));
         prop_assert!(parts.iter().all(|&at| range.contains(&back[at])));
+    }
+
+    #[test]
+    fn the_total_of_rain_is_kept(
+        field in fields(&[F32, F64, I32]),
+        (width, share) in (40..90usize, 0.003..0.03),
+        (is_rms, has_zeros, sign) in (any::<bool>(), any::<bool>(), select(&[1.0, -1.0][..])),
+    ) {
+        let field = Field { shape: vec![90, width], level: 0.0, is_clipped: false, ..field };
+        let rain = |x: &f64| sign * (999.0 * (x / 12.0).exp() - f64::from(has_zeros) * 200.0).max(0.0);
+        let values = Vec::from_iter(field.values(None).iter().map(|x| field.nearest(rain(x))));
+        let bound = share * values.iter().fold(0.0, |most, x| x.abs().max(most));
+        let loss = if is_rms { Loss::rms_error(bound / 3.0) } else { Loss::abs_error(bound) };
+        let back = field.coded(&values, &field.shape, "", loss.unwrap());
+        let change = back.iter().sum::<f64>() / values.iter().sum::<f64>() - 1.0;
+        prop_assert!(change.abs() < 0.005, "the total changed by {change}");
+        let is_kept = |(x, y): (&f64, &f64)| (x - y).abs() <= if *x == 0.0 { 0.0 } else { bound };
+        prop_assert!(is_rms || values.iter().zip(&back).all(is_kept));
     }
 
     #[test]

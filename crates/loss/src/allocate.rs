@@ -4,9 +4,9 @@
 //! blocks decide alone. Coefficients that are wider than a block form groups of their own.
 
 use crate::kept::Kept;
+use crate::mode::{MEAN_PER_RMS, nominal_step};
 use crate::quantizer::Quantizer;
 use crate::report::BlockBits;
-use crate::request::{MEAN_PER_RMS, nominal_step};
 use crate::subbands::{analyze, round_steps};
 use crate::tolerance::Tolerance;
 use crate::trial::{Scratch, Trial};
@@ -98,8 +98,7 @@ pub(crate) fn encode(
 
     // Nothing is corrected; only what the subbands left out, or cannot reach, is an exception.
     let tolerance = Tolerance { absolute: nominal * 1e6, relative: 0.0, kept };
-    let quantizer =
-        Quantizer { curve: Curve::Linear, step: (nominal * 1e30).min(f64::MAX), tolerance };
+    let quantizer = Quantizer::new(Curve::Linear, (nominal * 1e30).min(f64::MAX), tolerance);
     let mut trial = quantizer.encode_behind(&subbands, inner, scratch, chunk)?;
     trial.iter_mut().zip([bits]).for_each(|(trial, bits)| trial.report.blocks.push(bits));
     Ok(trial)

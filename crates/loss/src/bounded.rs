@@ -39,8 +39,7 @@ pub(crate) fn absolute<'a>(
     is_stable: bool,
 ) -> Quantizer<'a> {
     let tolerance = Tolerance { absolute, relative: 0.0, kept };
-    let widest =
-        Quantizer { curve: Curve::Linear, step: (2.0 * absolute).min(f64::MAX), tolerance };
+    let widest = Quantizer::new(Curve::Linear, (2.0 * absolute).min(f64::MAX), tolerance);
     if !chunk.spec.element.is_float() {
         widest
     } else if is_stable {
@@ -62,12 +61,12 @@ pub(crate) fn relative<'a>(
     let tolerance = Tolerance { absolute: 0.0, relative: bound, kept };
     let step = 2.0 * logarithm / Curve::STEEPEST;
     if !is_stable {
-        return narrowed(Quantizer { curve: Curve::Logarithmic(base), step, tolerance }, chunk);
+        return narrowed(Quantizer::new(Curve::Logarithmic(base), step, tolerance), chunk);
     }
     let step = shortened(step, STABLE_LOGARITHMIC_BITS);
     // So many octaves are a whole number of steps, so any multiple as the base gives the same values.
     let octaves = (step.to_bits() << 12 >> 1 | 1 << 63) >> (64 - STABLE_LOGARITHMIC_BITS);
-    Quantizer { curve: Curve::Logarithmic(base - base % octaves as usize), step, tolerance }
+    Quantizer::new(Curve::Logarithmic(base - base % octaves as usize), step, tolerance)
 }
 
 /// The least magnitude of a valid value that is a normal `f64`.

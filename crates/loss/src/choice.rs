@@ -53,18 +53,11 @@ pub(crate) fn encode(
     };
     let (plain, transformed);
     if packets::is_coarse(quantizer.tolerance.kept, quantizer.curve, quantizer.step) {
-        let size =
-            |part: Chunk| Ok(code_steps(inner, effort, scratch, part, quantizer)?.payload.len());
+        let rough = Quantizer { balance: None, ..quantizer };
+        let size = |part: Chunk| Ok(code_steps(inner, effort, scratch, part, rough)?.payload.len());
         let estimate = mosaic.map(|mosaic| mosaic.estimate(chunk, size)).transpose()?;
-        let grid = (quantizer.curve, quantizer.step);
-        let packets = Packets::analyze(
-            scratch,
-            chunk,
-            quantizer.tolerance,
-            grid,
-            goal.array_bytes,
-            &wavelets.packets,
-        );
+        let packets =
+            Packets::analyze(scratch, chunk, quantizer, goal.array_bytes, &wavelets.packets);
         let own = packets.estimate();
         transformed = match goal.budget {
             _ if estimate.is_some_and(|steps| own > wavelets.hopeless * steps / SEAMS[0]) => None,
@@ -84,7 +77,7 @@ pub(crate) fn encode(
         if goal.budget.is_some() || bits >= wavelets.most_bits_for_subbands {
             return Ok(plain);
         }
-        let Quantizer { curve, step, tolerance } = quantizer;
+        let Quantizer { curve, step, tolerance, .. } = quantizer;
         let mut subbands = subbands::analyze(scratch, chunk, tolerance.kept, curve, step, step);
         subbands.steps = vec![step_code(step * SUBBAND_STEP)];
         transformed = quantizer.encode_behind(&subbands, inner, scratch, chunk)?;

@@ -1,11 +1,13 @@
 //! Hands a chunk to the coding that its kind of loss needs, and keeps it exact if that is smaller.
 
+use crate::balance::Balance;
 use crate::choice::{self, Goal};
 use crate::effort::{Effort, Settings};
 use crate::kept::Kept;
 use crate::markers::Scrutiny;
+use crate::mode::Mode;
 use crate::report::LossReport;
-use crate::request::{Mode, Request};
+use crate::request::Request;
 use crate::sample::Mosaic;
 use crate::trial::{Scratch, Trial};
 use crate::{allocate, bounded, maps, multiples, rms, texture};
@@ -115,13 +117,15 @@ fn within_bound(
     let is_rms = matches!(mode, Mode::Rms(_)) && !is_stable;
     let budget = is_rms.then(|| rms::Budget::new(chunk, &kept, bound)).flatten();
     kept.zeros |= budget.is_none();
-    let quantizer = match budget {
+    let mut quantizer = match budget {
         Some(budget) => rms::even_steps(&kept, budget),
         None if relative > 0.0 => bounded::relative(chunk, &kept, relative, is_stable),
         None if chunk.spec.element.is_float() => bounded::absolute(chunk, &kept, bound, is_stable),
         None if bound < 1.0 => return Ok(None),
         None => bounded::absolute(chunk, &kept, (bound as u64) as f64 + 0.5, is_stable),
     };
+    // A stable grid must not depend on the values. A relative bound holds for totals as it is.
+    quantizer.balance = (!is_stable && relative == 0.0).then(|| Balance::new(chunk, &kept));
     let goal = Goal { quantizer, budget, is_stable, array_bytes: request.section.source_bytes() };
     let trial = choice::encode(inner, effort, scratch, chunk, mosaic, goal)?;
     if chunk.spec.element.is_float() || kept.limits.is_empty() || budget.is_some() {

@@ -1,7 +1,7 @@
 //! The classes of one chunk's values: what must stay as it is, and what all else may become.
 
 use crate::classes::Classes;
-use crate::markers::{Ends, Scrutiny, equal, hide};
+use crate::markers::{Counted, Ends, Scrutiny, equal, hide};
 use crate::padding;
 use crate::report::LossReport;
 use floatpress_codec::Chunk;
@@ -114,12 +114,12 @@ impl Kept {
 
     /// Spares a kept zero or padding that would widen the range, or padding of which there is much.
     /// Returns whether there was any.
-    fn spare_another(&mut self, chunk: Chunk, markers: &[(f64, usize)]) -> bool {
+    fn spare_another(&mut self, chunk: Chunk, markers: &[Counted]) -> bool {
         let is_end = |value: f64| self.range.contains(&value);
         let is_padding = |&value: &f64| {
-            !self.spared.contains(&value)
+            !self.keeps(value)
                 && markers.iter().all(|&(marker, _)| marker != value)
-                && (is_end(value) || padding::is_common(chunk, self, value))
+                && (is_end(value) || padding::is_common(chunk, value))
                 && padding::is_regular(chunk, value)
         };
         let zero = Some(0.0).filter(|&zero| self.zeros && is_end(zero));
@@ -155,6 +155,15 @@ impl Kept {
         if self.zeros {
             hide(values, 0.0);
         }
+    }
+
+    pub fn has_valid_zero(&self, chunk: Chunk) -> bool {
+        let mut tile = [0.0; TILE];
+        (self.range[0]..=self.range[1]).contains(&0.0)
+            && doubles::tiles(chunk.spec.count()).any(|(first, len)| {
+                self.load(chunk, first, &mut tile[..len]);
+                doubles::has_zero(&tile[..len])
+            })
     }
 
     /// Whether `value` comes back exactly, whatever its neighbour is.

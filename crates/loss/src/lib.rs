@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod allocate;
+mod balance;
 mod bounded;
 mod bounding_box;
 mod choice;
@@ -12,6 +13,7 @@ mod gaps;
 mod kept;
 mod maps;
 mod markers;
+mod mode;
 mod multiples;
 mod packets;
 mod padding;
@@ -31,7 +33,8 @@ pub use bounding_box::BoundingBox;
 pub use classes::{Classes, Fill};
 pub use coder::Coder;
 pub use effort::{Effort, Settings};
+pub use mode::Mode;
 pub use report::{BlockBits, LossReport};
-pub use request::{Mode, Request, is_complex};
+pub use request::{Request, is_complex};
 pub use survey::{Spread, Survey};
 pub use tiles::thick_tiles;

@@ -1,6 +1,6 @@
 //! Finds values such as -9999 or 1e20, which mean "missing" though nobody has said so.
 
-use crate::request::{Mode, nominal_step};
+use crate::mode::{Mode, nominal_step};
 use floatpress_map::doubles::range;
 use floatpress_simd::doubles::magnitude;
 use floatpress_simd::{Simd, Vector, dispatch};
@@ -15,6 +15,9 @@ const GAP_OF_REPEATED: f64 = 0.25;
 const GAP_OF_RARE: f64 = 2.0;
 /// Within so many times the allowed error of the others, a value does not stand out.
 const LEAST_GAP_IN_ERRORS: f64 = 4.0;
+
+/// A value, and how often it occurs.
+pub(crate) type Counted = (f64, usize);
 
 /// What makes a value stand out from the others.
 #[derive(Clone, Copy)]
@@ -71,7 +74,7 @@ pub(crate) fn hide(values: &mut [f64], hidden: f64) -> usize {
 
 /// The least and the greatest few distinct values, from the outside in, and how often each occurs.
 #[derive(Default)]
-pub(crate) struct Ends([Vec<(f64, usize)>; 2]);
+pub(crate) struct Ends([Vec<Counted>; 2]);
 
 impl Ends {
     /// Takes in some values, and spoils them.
@@ -108,9 +111,8 @@ impl Ends {
         Some([self.0[0].first()?.0, self.0[1].first()?.0])
     }
 
-    /// The markers, each with how often it occurs, and the range of all other values. None if there
-    /// are no values.
-    pub fn split(&self, scrutiny: Scrutiny) -> Option<(Vec<(f64, usize)>, [f64; 2])> {
+    /// The markers and the range of all other values, if there are any values.
+    pub fn split(&self, scrutiny: Scrutiny) -> Option<(Vec<Counted>, [f64; 2])> {
         let (mut firsts, mut markers) = ([0, 0], Vec::new());
         while let Some((side, count)) = self.markers(firsts, scrutiny) {
             markers.extend(&self.0[side][firsts[side]..][..count]);

@@ -1,10 +1,9 @@
 //! Finds what a store has filled up a chunk with, beyond the array's edge or where nothing is
 //! written yet. A codec is told neither where that is nor, in some stores, the value.
 
-use crate::kept::Kept;
-use crate::sample;
 use floatpress_codec::Chunk;
 use floatpress_codec::lossy::doubles::{self, TILE};
+use floatpress_plan::sampling::scattered;
 
 /// A few boxes, in any order of axes, leave no more kinds of run than this. Zeros among data, such
 /// as the dry cells of a rain field, leave many more, and sparing them would cost a whole mask.
@@ -12,6 +11,7 @@ const MOST_KINDS_OF_RUN: usize = 32;
 
 /// Where one value in so many is padding, its own errors could use up an rms budget.
 const COMMON_ONE_IN: usize = 16;
+const SAMPLED: usize = 16 * COMMON_ONE_IN;
 
 /// Zero, and the parts of the last item, which lies beyond the edge if any does.
 pub(crate) fn candidates(chunk: Chunk, is_complex: bool) -> Vec<f64> {
@@ -23,10 +23,15 @@ pub(crate) fn candidates(chunk: Chunk, is_complex: bool) -> Vec<f64> {
     values
 }
 
-/// Whether a sample has much of this valid `value`.
-pub(crate) fn is_common(chunk: Chunk, kept: &Kept, value: f64) -> bool {
-    let sample = sample::values(chunk, kept);
-    sample.iter().filter(|&&other| other == value).count() > sample.len() / COMMON_ONE_IN
+/// Whether a sample has much of `value`.
+pub(crate) fn is_common(chunk: Chunk, value: f64) -> bool {
+    let is_value = |&at: &usize| {
+        let mut found = [0.0];
+        doubles::load(chunk.spec.element, chunk.data, at, &mut found);
+        found == [value]
+    };
+    let places = || scattered(chunk.spec.count(), SAMPLED);
+    places().filter(is_value).count() > places().count() / COMMON_ONE_IN
 }
 
 /// Whether the places of `value` could be those of boxes. A kind of run is its length together with

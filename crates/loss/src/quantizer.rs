@@ -1,5 +1,6 @@
 //! Values as whole steps, each checked against a tolerance.
 
+use crate::balance::Balance;
 use crate::exceptions::{self, Collector};
 use crate::report::LossReport;
 use crate::tolerance::{Tolerance, is_finite};
@@ -7,7 +8,7 @@ use crate::trial::{Scratch, Trial};
 use crate::{sample, subbands};
 use floatpress_codec::lossy::doubles::{self, LARGEST_WHOLE, TILE};
 use floatpress_codec::lossy::integers::{Kind, Sign};
-use floatpress_codec::lossy::steps::{Recipe, reconstruct};
+use floatpress_codec::lossy::steps::{Recipe, Shift, reconstruct};
 use floatpress_codec::lossy::subbands::Subbands;
 use floatpress_codec::{Chunk, Encode, Result};
 use floatpress_container::ElementType;
@@ -21,6 +22,9 @@ use floatpress_simd::{Simd, Vector, update_doubles};
 const CROWDED_STEPS: f64 = 8.0;
 const CROWDED_SHARE: f64 = 0.8;
 
+/// From half a step on, an inset would round zero itself outward.
+const LARGEST_INSET: f64 = 0.499;
+
 static ZEROS: [f64; TILE] = [0.0; TILE];
 
 #[derive(Clone, Copy)]
@@ -28,9 +32,16 @@ pub(crate) struct Quantizer<'a> {
     pub curve: Curve,
     pub step: f64,
     pub tolerance: Tolerance<'a>,
+    pub shift: Option<Shift>,
+    /// Present if its grid may be shifted to keep the chunk's total.
+    pub balance: Option<Balance>,
 }
 
-impl Quantizer<'_> {
+impl<'a> Quantizer<'a> {
+    pub fn new(curve: Curve, step: f64, tolerance: Tolerance<'a>) -> Self {
+        Self { curve, step, tolerance, shift: None, balance: None }
+    }
+
     /// Fills `steps` with the integers that take at most a tile of approximations, which are `near`
     /// the `values`, close enough. Returns whether any is NaN, because none does.
     fn quantize(
@@ -42,7 +53,7 @@ impl Quantizer<'_> {
     ) -> bool {
         self.count_steps(element, values, near, steps);
         back.copy_from_slice(&near[..values.len()]);
-        reconstruct(self.curve, self.step, steps, back);
+        reconstruct(self.curve, self.step, self.shift, steps, back);
         let has_missed = self.tolerance.judge(element, values, back, report);
         if has_missed {
             update_doubles!(steps, [&*back], |simd, q, [back]| is_finite(simd, back)
@@ -57,6 +68,15 @@ impl Quantizer<'_> {
         let step = self.step;
         steps.copy_from_slice(values);
         self.curve.forward(steps);
+        if let Some(Shift { offset, inset }) = self.shift {
+            let [offset, inset] = [offset, inset].map(f64::from);
+            return update_doubles!(steps, [near], |simd, place, [near]| {
+                let steps = place.fsub::<f64>(near).fdiv::<f64>(simd.splat(step));
+                let steps = steps.fsub::<f64>(simd.splat(offset));
+                let outward = simd.splat(inset) | (steps & simd.splat(-0.0f64));
+                under(simd, steps.fadd::<f64>(outward).fround::<f64>(), most)
+            });
+        }
         update_doubles!(steps, [near], |simd, place, [near]| {
             under(simd, place.fsub::<f64>(near).fdiv::<f64>(simd.splat(step)).fround::<f64>(), most)
         });
@@ -92,6 +112,39 @@ impl Quantizer<'_> {
         report
     }
 
+    /// The error that it leaves in the chunk.
+    pub fn errors(&self, chunk: Chunk, near: Option<&[f64]>) -> LossReport {
+        self.for_each_tile(chunk, near, |_, _, _| {})
+    }
+
+    /// If its `errors` upset its balance, the same steps on a grid that keeps the total better, and
+    /// their errors.
+    pub fn balanced(
+        &self,
+        chunk: Chunk,
+        near: Option<&[f64]>,
+        errors: &LossReport,
+    ) -> Option<(Self, LossReport)> {
+        let balance = self.balance.filter(|balance| balance.is_upset(self.step, errors))?;
+        let seek = |limit: f64, shift: &dyn Fn(f32) -> Shift| {
+            let found = balance.seek(self.step, errors.signed_error, limit, |share| {
+                let shifted = Self { shift: Some(shift(share)), balance: None, ..*self };
+                let errors = shifted.errors(chunk, near);
+                (errors.signed_error, (shifted, errors))
+            });
+            found.map(|(_, outcome)| outcome)
+        };
+        // An inset leaves zeros on the grid. After an offset they would be exceptions.
+        if near.is_none()
+            && self.tolerance.kept.has_valid_zero(chunk)
+            && let Some(found) = seek(LARGEST_INSET, &|inset| Shift { inset, offset: 0.0 })
+        {
+            return Some(found);
+        }
+        let sign = -errors.signed_error.signum() as f32;
+        seek(1.0, &|share| Shift { offset: sign * share, inset: 0.0 })
+    }
+
     /// The least and the greatest integer. From zero, they are those of the least and the greatest
     /// value, give or take one for rounding on a curve.
     fn range(&self, chunk: Chunk, near: Option<&[f64]>) -> [f64; 2] {
@@ -121,7 +174,7 @@ impl Quantizer<'_> {
     }
 
     /// The element that is often missed, if a sample shows one.
-    fn common_miss<'a>(&self, chunk: Chunk<'a>, near: Option<&[f64]>) -> Option<&'a [u8]> {
+    fn common_miss<'c>(&self, chunk: Chunk<'c>, near: Option<&[f64]>) -> Option<&'c [u8]> {
         let (size, places) = (chunk.spec.element.size(), || scattered(chunk.spec.count(), TILE));
         let (data, shape) = (sample::elements(chunk), [places().count()]);
         let (near, mut missed) =
@@ -159,9 +212,12 @@ impl Quantizer<'_> {
             }
             doubles::store(kind.element(), steps, first, integers);
         });
-        let (Self { curve, step, tolerance }, mut payload) = (*self, Vec::new());
+        if let Some((balanced, _)) = self.balanced(chunk, near, &report) {
+            return balanced.encode(inner, scratch, chunk, subbands);
+        }
+        let (Self { curve, step, tolerance, shift, .. }, mut payload) = (*self, Vec::new());
         let (range, exceptions) = (tolerance.kept.range, exceptions.found);
-        Recipe { curve, range, subbands, step, kind, exceptions }.write(
+        Recipe { curve, range, subbands, step, shift, kind, exceptions }.write(
             chunk.spec,
             codec,
             inner,

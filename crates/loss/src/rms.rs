@@ -95,7 +95,7 @@ impl Search {
 /// The steps that keep the budget if errors are spread evenly. They let any one error pass.
 pub(crate) fn even_steps(kept: &Kept, budget: Budget) -> Quantizer<'_> {
     let tolerance = Tolerance { absolute: f64::INFINITY, relative: 0.0, kept };
-    Quantizer { curve: Curve::Linear, step: STEP_PER_RMS * budget.bound, tolerance }
+    Quantizer::new(Curve::Linear, STEP_PER_RMS * budget.bound, tolerance)
 }
 
 /// The widest whole steps from zero that keep the budget, sought from the `first` on.
@@ -105,14 +105,12 @@ pub(crate) fn steps<'a>(
     budget: Budget,
     search: Search,
 ) -> Option<Quantizer<'a>> {
-    let (kept, with) = (first.tolerance.kept, |step| Quantizer { step, ..first });
     let measure = |step| {
-        let (mut values, mut report) = ([0.0; TILE], LossReport::default());
-        for (first, len) in doubles::tiles(chunk.spec.count()) {
-            kept.load(chunk, first, &mut values[..len]);
-            with(step).measure(chunk.spec.element, &values[..len], &mut report);
-        }
-        Some((budget.used(&report), ()))
+        let plain = Quantizer { step, ..first };
+        let errors = plain.errors(chunk, None);
+        let (quantizer, errors) = plain.balanced(chunk, None, &errors).unwrap_or((plain, errors));
+        // It must not be shifted again once its errors are known.
+        Some((budget.used(&errors), Quantizer { balance: None, ..quantizer }))
     };
-    search.widest(first.step * (1.0 - search.slack / 2.0), measure).map(|(step, ())| with(step))
+    search.widest(first.step * (1.0 - search.slack / 2.0), measure).map(|(_, quantizer)| quantizer)
 }

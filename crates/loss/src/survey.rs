@@ -3,7 +3,7 @@
 use crate::classes::Classes;
 use crate::kept::Kept;
 use crate::markers::{Ends, Scrutiny};
-use crate::request::Mode;
+use crate::mode::Mode;
 use floatpress_codec::Chunk;
 use floatpress_codec::lossy::doubles::{self, TILE};
 use floatpress_container::ElementType;

@@ -17,6 +17,7 @@ const LOGARITHMIC: u8 = 1;
 const LISTED: u8 = 2;
 const DENSE: u8 = 4;
 const NESTED: u8 = 8;
+const SHIFTED: u8 = 16;
 
 /// The bits that name an axis' wavelet.
 const WAVELET_BITS: usize = 2;
@@ -104,12 +105,14 @@ pub struct Scale {
     pub step: f64,
     /// The place of the output 0, in those steps.
     pub offset: i64,
+    /// The share of a step that is added to that.
+    pub shift: f32,
 }
 
 impl Scale {
     /// The place of the output 0.
     pub fn centre(&self) -> f64 {
-        self.offset as f64 * self.step
+        (self.offset as f64 + f64::from(self.shift)) * self.step
     }
 
     /// The places on the curve that the transform's `output` stands for.
@@ -264,9 +267,10 @@ pub struct Recipe<'a> {
 impl Recipe<'_> {
     /// Appends a payload, ID included.
     pub fn write(&self, spec: ChunkSpec, out: &mut Vec<u8>) {
-        let Scale { curve, range, unit, offset, step } = self.scale;
+        let Scale { curve, range, unit, offset, shift, step } = self.scale;
         let flags = self.coefficients.flag
             | self.corrections.flag
+            | if shift == 0.0 { 0 } else { SHIFTED }
             | if curve == Curve::Linear { 0 } else { LOGARITHMIC };
         out.extend([ids::LOSSY, form::PACKETS, flags]);
         if let Curve::Logarithmic(base) = curve {
@@ -275,6 +279,7 @@ impl Recipe<'_> {
         range::write(range, spec.element, out);
         [unit, step].iter().for_each(|step| out.extend(&step.to_le_bytes()[4..]));
         put_signed(out, offset);
+        out.extend(shift.to_le_bytes().into_iter().filter(|_| flags & SHIFTED != 0));
         let mut bits = Vec::new();
         for (axis, &len) in self.axes.iter().zip(spec.shape) {
             bits.extend((0..WAVELET_BITS).map(|bit| (axis.wavelet >> bit & 1) as u8));
@@ -338,7 +343,7 @@ fn read_axes(input: &mut Input, shape: &[usize]) -> Result<Vec<Axis>> {
 impl<'a> Body<'a> {
     pub fn read(input: &mut Input<'a>, spec: ChunkSpec) -> Result<Self> {
         let flags = input.byte()?;
-        if flags & !NESTED >= LISTED | DENSE {
+        if flags & !(NESTED | SHIFTED) >= LISTED | DENSE {
             return Err(Error::unsupported("a feature of a lossy chunk"));
         } else if spec.count() > MOST_VALUES {
             return Err(Error::damaged("a chunk is too large for wavelet packets"));
@@ -349,6 +354,7 @@ impl<'a> Body<'a> {
         };
         let range = range::read(input, spec.element)?;
         let (unit, step, offset) = (read_step(input)?, read_step(input)?, input.signed()?);
+        let shift = if flags & SHIFTED == 0 { 0.0 } else { f32::from_le_bytes(input.array()?) };
         let axes = read_axes(input, spec.shape)?;
         let coefficients = match flags & NESTED {
             0 => StoredCoefficients::Adaptive(Reader::new(input)?),
@@ -365,7 +371,7 @@ impl<'a> Body<'a> {
         if matches!(corrections, Some(StoredCorrections::Listed(0, _))) {
             return Err(Error::damaged("a list of corrections is empty"));
         }
-        let scale = Scale { curve, range, unit, offset, step };
+        let scale = Scale { curve, range, unit, offset, shift, step };
         Ok(Self { axes, scale, coefficients, corrections })
     }
 

@@ -11,14 +11,40 @@ use crate::{ChunkSpec, Encode, Error, Result, ids};
 use floatpress_map::Curve;
 use floatpress_simd::{Simd, Vector, update_doubles};
 
-/// The flags that announce subbands and a range.
+/// The flags that announce subbands, a range and a shift.
 const SUBBANDS: u8 = 1;
 const RANGE: u8 = 8;
+const SHIFT: u8 = 16;
+
+/// Moves the grid of steps, by shares of a step.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Shift {
+    /// Added to every number of steps.
+    pub offset: f32,
+    /// Taken from the magnitude of every number of steps but zero.
+    pub inset: f32,
+}
 
 /// Turns approximations into values, before they are rounded to their type.
-pub fn reconstruct(curve: Curve, step: f64, integers: &[f64], values: &mut [f64]) {
-    update_doubles!(values, [integers], |simd, near, [q]| near
-        .fadd::<f64>(q.fmul::<f64>(simd.splat(step))));
+pub fn reconstruct(
+    curve: Curve,
+    step: f64,
+    shift: Option<Shift>,
+    integers: &[f64],
+    values: &mut [f64],
+) {
+    if let Some(Shift { offset, inset }) = shift {
+        let [offset, inset] = [offset, inset].map(f64::from);
+        update_doubles!(values, [integers], |simd, near, [q]| {
+            let (down, up) = (simd.zero().flt::<f64>(q), q.flt::<f64>(simd.zero()));
+            let inward = (down & simd.splat(-inset)) | (up & simd.splat(inset));
+            let steps = q.fadd::<f64>(inward).fadd::<f64>(simd.splat(offset));
+            near.fadd::<f64>(steps.fmul::<f64>(simd.splat(step)))
+        });
+    } else {
+        update_doubles!(values, [integers], |simd, near, [q]| near
+            .fadd::<f64>(q.fmul::<f64>(simd.splat(step))));
+    }
     curve.inverse(values);
 }
 
@@ -32,6 +58,8 @@ pub struct Recipe<'a> {
     pub subbands: Option<&'a [u8]>,
     /// The size of a step.
     pub step: f64,
+    /// Where the grid of steps lies, if not on their multiples.
+    pub shift: Option<Shift>,
     /// The integers that hold the numbers of steps.
     pub kind: Kind,
     /// What is kept exactly.
@@ -54,10 +82,14 @@ impl Recipe<'_> {
         } else {
             out.push(form::LINEAR);
         }
-        out.push(RANGE | self.exceptions.flags() | self.subbands.map_or(0, |_| SUBBANDS));
+        let shifted = self.shift.map_or(0, |_| SHIFT);
+        out.push(RANGE | shifted | self.exceptions.flags() | self.subbands.map_or(0, |_| SUBBANDS));
         range::write(self.range, spec.element, out);
         out.extend_from_slice(self.subbands.unwrap_or_default());
         out.extend(self.step.to_le_bytes());
+        out.extend(
+            self.shift.iter().flat_map(|it| [it.offset, it.inset]).flat_map(f32::to_le_bytes),
+        );
         self.kind.write(inner, &mut scratch.integers, spec.shape, out)?;
         self.exceptions.write(inner, spec.element, out)
     }
@@ -68,6 +100,7 @@ pub(super) struct Body<'a> {
     range: Option<[f64; 2]>,
     subbands: Option<subbands::Stored<'a>>,
     step: f64,
+    shift: Option<Shift>,
     integers: Integers<'a>,
     exceptions: Exceptions<'a>,
 }
@@ -79,7 +112,7 @@ impl<'a> Body<'a> {
             _ => Curve::Logarithmic(input.count(Curve::TOP_EXPONENT)?),
         };
         let flags = input.byte()?;
-        if flags & !(SUBBANDS | RANGE | exceptions::FILL | exceptions::RUNS) != 0 {
+        if flags & !(SUBBANDS | RANGE | SHIFT | exceptions::FILL | exceptions::RUNS) != 0 {
             return Err(Error::unsupported("a feature of a lossy chunk"));
         }
         Ok(Self {
@@ -89,6 +122,13 @@ impl<'a> Body<'a> {
                 .then(|| subbands::Stored::read(input, spec))
                 .transpose()?,
             step: f64::from_le_bytes(input.array()?),
+            shift: match flags & SHIFT {
+                0 => None,
+                _ => Some(Shift {
+                    offset: f32::from_le_bytes(input.array()?),
+                    inset: f32::from_le_bytes(input.array()?),
+                }),
+            },
             integers: Integers::read(input)?,
             exceptions: Exceptions::read(flags, input, spec)?,
         })
@@ -114,7 +154,7 @@ impl<'a> Body<'a> {
             };
             let integers = &mut integers[..len];
             doubles::load(self.integers.kind.element(), bytes, first, integers);
-            reconstruct(self.curve, self.step, integers, values);
+            reconstruct(self.curve, self.step, self.shift, integers, values);
             if let Some(range) = self.range {
                 range::clamp(values, range);
             }

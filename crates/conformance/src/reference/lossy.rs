@@ -25,7 +25,7 @@ pub fn decode(decoder: &mut Decoder, input: &mut Input, chunk: Chunk) -> Vec<u8>
         4 => from_float_map(decoder, input, chunk),
         5 => {
             let flags = input.byte();
-            assert!(flags & !8 < 6, "reserved flags");
+            assert!(flags & !(8 | 16) < 6, "reserved flags");
             decoder.reach_if(flags & 1 != 0, "logarithmic packets");
             let base = (flags & 1 != 0).then(|| base(input));
             let range = range(input, element);
@@ -85,15 +85,28 @@ fn float(input: &mut Input) -> f64 {
     f64::from_bits(input.fixed(8))
 }
 
+fn single(input: &mut Input) -> f64 {
+    f32::from_bits(input.fixed(4) as u32).into()
+}
+
 fn steps(decoder: &mut Decoder, input: &mut Input, chunk: Chunk, base: Option<i32>) -> Vec<u64> {
     let (flags, element) = (input.byte(), chunk.element);
-    assert!(flags < 16, "reserved flags");
+    assert!(flags < 32, "reserved flags");
     decoder.reach_if(flags & 8 != 0, "lossy range");
     let range = if flags & 8 != 0 { range(input, element) } else { [f64::NAN; 2] };
     let a = if flags & 1 != 0 { subbands(decoder, input, chunk) } else { vec![0.0; chunk.count()] };
     let step = float(input);
+    decoder.reach_if(flags & 16 != 0, "shifted steps");
+    let shift = (flags & 16 != 0).then(|| [(); 2].map(|()| single(input)));
+    decoder.reach_if(shift.is_some_and(|[_, inset]| inset != 0.0), "inset steps");
     let q = as_floats(decoder, input, chunk.shape);
-    let ys = a.iter().zip(&q).map(|(a, q)| a + q * step);
+    let shifted = |q: f64| match shift {
+        Some([offset, inset]) if q > 0.0 => q - inset + offset,
+        Some([offset, inset]) if q < 0.0 => q + inset + offset,
+        Some([offset, _]) => q + offset,
+        None => q,
+    };
+    let ys = a.iter().zip(&q).map(|(a, &q)| a + shifted(q) * step);
     let mut values: Vec<u64> = ys.map(|y| store(element, y, base, range)).collect();
     if flags & 2 != 0 {
         decoder.reach("lossy fill value");

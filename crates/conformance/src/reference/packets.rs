@@ -65,7 +65,10 @@ impl Band {
 pub fn places(decoder: &mut Decoder, input: &mut Input, chunk: Chunk, flags: u8) -> Vec<f64> {
     assert!(chunk.count() <= 1 << 27);
     let [unit, step] = [(); 2].map(|()| f64::from_bits(input.fixed(4) << 32));
-    let centre = input.signed() as f64 * step;
+    decoder.reach_if(flags & 16 != 0, "shifted packets");
+    let offset = input.signed() as f64;
+    let shift = if flags & 16 != 0 { f32::from_bits(input.fixed(4) as u32) } else { 0.0 };
+    let centre = (offset + f64::from(shift)) * step;
     let mut bits = Bits::new(input.rest());
     let axis = |&len: &usize| (bits.take(2) as usize, Band::read(&mut bits, len, false));
     let axes: Vec<(usize, Band)> = chunk.shape.iter().map(axis).collect();

@@ -100,6 +100,7 @@ pub fn cases() -> Vec<Case> {
         forms(),
         ibm_floats(),
         adaptive(),
+        showers(),
     ]
     .concat()
 }
@@ -283,6 +284,18 @@ fn packets(random: &mut Rng) -> Vec<Case> {
         losses.map(|(kind, strength)| array.clone().lose(kind, strength).level(Level::Max))
     };
     arrays.iter().flat_map(with_losses).collect()
+}
+
+/// Fields that are mostly far under their bound, with and without zeros, whose totals need a shift.
+fn showers() -> Vec<Case> {
+    let field = |floor: f64| {
+        array(F32, &[50, 60], |at| ((0.5 + 0.5 * hills(at, 60)).powi(8) - floor).max(0.0))
+    };
+    let with_levels = |floor| {
+        [Level::Fast, Level::Max]
+            .map(|level| [-9, -12].map(|it| field(floor).lose(1, it).level(level)))
+    };
+    [-0.001, 0.0001].into_iter().flat_map(with_levels).flatten().collect()
 }
 
 fn adaptive() -> Vec<Case> {

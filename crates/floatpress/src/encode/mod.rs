@@ -33,6 +33,10 @@ use survey::{look, scan};
 
 /// The memory that encoding takes, for each byte of a chunk.
 const WEIGHT_PER_BYTE: u64 = 16;
+/// A loss may choose tiles of eight times the usual size, and then fewer are under way at once: as
+/// many as weigh what each thread's usual ones would, but enough for a few threads.
+const LOSSY_WEIGHT_PER_THREAD: u64 = 256 << 20;
+const LEAST_LOSSY_WEIGHT: u64 = 2 << 30;
 
 /// Compresses with one set of options, and keeps its scratch space between calls.
 ///
@@ -283,7 +287,14 @@ impl Encoder {
                 }
             },
         };
-        threads::run(workers, options.threads, u64::MAX, steps)?;
+        let (threads, is_own_shape) = (options.threads, options.chunk_shape.is_none());
+        let budget = match options.is_lossy() && is_own_shape {
+            true => {
+                LEAST_LOSSY_WEIGHT.max(threads::count(threads) as u64 * LOSSY_WEIGHT_PER_THREAD)
+            }
+            false => u64::MAX,
+        };
+        threads::run(workers, threads, budget, steps)?;
         writer.finish()?;
         let notice = feed.notice;
         *buffers = pool.into_inner();

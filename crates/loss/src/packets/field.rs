@@ -66,7 +66,7 @@ impl Field {
     ) -> Self {
         let (shape, count, step) = (chunk.spec.shape, chunk.spec.count(), storable(step));
         let offset = (median_place(chunk, kept, curve) / step).round() as i64;
-        let scale = Scale { curve, range: kept.range, unit: step, step, offset };
+        let scale = Scale { curve, range: kept.range, unit: step, step, offset, shift: 0.0 };
         let axes = vec![Axis::default(); shape.len()];
         let mut field = Self { axes, scale, mask: vec![0; count], bits: f64::MAX };
         let values = scratch.coefficients.take::<f32>(count);

@@ -12,12 +12,13 @@ pub(crate) use tree::Search as TreeSearch;
 use super::rms::{self, Budget};
 use super::tolerance::Tolerance;
 use super::trial::{Scratch, Trial};
+use crate::balance::Balance;
+use crate::quantizer::Quantizer;
 use check::{Verdict, check};
 use field::Field;
 use floatpress_codec::lossy::masked;
 use floatpress_codec::lossy::packets::{Coefficients, Corrections, Recipe, Scale, synthesize};
 use floatpress_codec::{Chunk, Encode, Result};
-use floatpress_map::Curve;
 
 /// Under a bound, the best unit of coefficients is about this many steps, over the fourth root of
 /// the bits of a value. The fewer coefficients there are, the further errors stay under the bound.
@@ -26,6 +27,9 @@ const UNITS: [f64; 2] = [0.8, 3.0];
 /// A search multiplies or divides it by this, at most so many times.
 const UNIT_FACTOR: f64 = 1.18;
 const MOST_TURNS: usize = 10;
+
+/// Beyond so many steps, a shift would have most values corrected.
+const LARGEST_SHIFT: f64 = 0.5;
 
 /// Corrections that are rarer than one in so many values are always listed.
 const RAREST_DENSE: usize = 32;
@@ -50,6 +54,7 @@ pub(crate) struct Effort {
 pub(super) struct Packets<'a> {
     chunk: Chunk<'a>,
     tolerance: Tolerance<'a>,
+    balance: Option<Balance>,
     field: Field,
     is_nested: bool,
 }
@@ -71,21 +76,20 @@ impl Attempt {
 }
 
 impl<'a> Packets<'a> {
-    /// The values must be [coarse](is_coarse) at this step, by which they are corrected.
+    /// The values must be [coarse](is_coarse) at the steps of this quantizer, by which they are corrected.
     pub fn analyze(
         scratch: &mut Scratch,
         chunk: Chunk<'a>,
-        tolerance: Tolerance<'a>,
-        steps: (Curve, f64),
+        Quantizer { curve, step, tolerance, balance, .. }: Quantizer<'a>,
         array_bytes: u64,
         effort: &Effort,
     ) -> Self {
-        let field = Field::analyze(scratch, chunk, tolerance.kept, steps, &effort.analysis);
+        let field = Field::analyze(scratch, chunk, tolerance.kept, (curve, step), &effort.analysis);
         let count = chunk.spec.count();
         let is_nested = array_bytes >= effort.shortest_nested
             && count >= FEWEST_NESTED
             && field.bits >= LEAST_NESTED_BITS * count as f64;
-        Self { chunk, tolerance, field, is_nested }
+        Self { chunk, tolerance, balance, field, is_nested }
     }
 
     /// About the bytes that the coefficients take.
@@ -133,18 +137,18 @@ impl<'a> Packets<'a> {
     ) -> Result<Option<Trial>> {
         let measure = |unit| {
             let scale = self.field.quantize(scratch, unit);
-            let verdict = self.check(scratch, scale);
-            Some((budget.used(&verdict.report), verdict))
+            let checked = self.check(scratch, scale);
+            Some((budget.used(&checked.1.report), checked))
         };
-        let Some((unit, verdict)) = search.widest(1.0, measure) else { return Ok(None) };
-        let (scale, coefficients) = self.code(inner, scratch, unit)?;
+        let Some((unit, (scale, verdict))) = search.widest(1.0, measure) else { return Ok(None) };
+        let (_, coefficients) = self.code(inner, scratch, unit)?;
         let corrections = self.corrections(scratch, &verdict);
         self.finish(inner, Attempt { scale, coefficients, corrections, verdict }).map(Some)
     }
 
     fn attempt(&self, inner: &mut dyn Encode, scratch: &mut Scratch, unit: f64) -> Result<Attempt> {
         let (scale, coefficients) = self.code(inner, scratch, unit)?;
-        let verdict = self.check(scratch, scale);
+        let (scale, verdict) = self.check(scratch, scale);
         let corrections = self.corrections(scratch, &verdict);
         Ok(Attempt { scale, coefficients, corrections, verdict })
     }
@@ -163,12 +167,24 @@ impl<'a> Packets<'a> {
         Ok((scale, coefficients))
     }
 
-    /// Decodes the whole coefficients in `scratch`, and judges the result.
-    fn check(&self, scratch: &mut Scratch, scale: Scale) -> Verdict {
+    /// Decodes the whole coefficients in `scratch`, and judges the result. The scale is shifted
+    /// if that keeps the total.
+    fn check(&self, scratch: &mut Scratch, scale: Scale) -> (Scale, Verdict) {
         let (spec, codec) = (self.chunk.spec, &mut scratch.codec);
         let whole = codec.work.take(spec.count());
         let output = synthesize(&self.field.axes, spec.shape, whole, &mut codec.lifting);
-        check(self.chunk, &self.field.mask, output, scale, self.tolerance)
+        let judge =
+            |scale| (scale, check(self.chunk, &self.field.mask, output, scale, self.tolerance));
+        let plain = judge(scale);
+        let gain = plain.1.report.signed_error;
+        let balance = self.balance.filter(|balance| balance.is_upset(scale.step, &plain.1.report));
+        let shifted = balance.and_then(|balance| {
+            balance.seek(scale.step, gain, LARGEST_SHIFT, |share| {
+                let shifted = judge(Scale { shift: -gain.signum() as f32 * share, ..scale });
+                (shifted.1.report.signed_error, shifted)
+            })
+        });
+        shifted.map_or(plain, |(_, shifted)| shifted)
     }
 
     fn corrections(&self, scratch: &mut Scratch, verdict: &Verdict) -> Corrections {
