@@ -1,127 +1,72 @@
-//! Runs pipelines on one chunk, and keeps the best.
+//! Holds rival payloads until the judge has picked one.
 
-use crate::settings::{Family, Settings};
-use floatpress_codec::{Chunk, Result, describe};
+use crate::judge::{Cost, Judge};
+use floatpress_codec::Result;
 
-/// Decoding cycles for each byte that is stored.
-pub(crate) const STORE_CYCLES: f64 = 0.1;
-
-/// What one pipeline gives for a chunk.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Candidate {
-    /// The stages, in one short line.
-    pub pipeline: String,
-    /// The size of the encoded chunk.
-    pub bytes: usize,
-    /// The time to decode it, in cycles, from the planner's table of costs.
-    pub decode_cycles: f64,
-    /// What the planner minimises: `bytes` + time price · `decode_cycles`.
-    pub score: f64,
-    /// Whether the planner takes this one.
-    pub chosen: bool,
-}
-
-/// How a pipeline did. One that gave no payload has no bytes.
-pub(crate) struct Entry {
-    pub bytes: usize,
-    pub score: f64,
-}
-
-/// The pipelines tried on one chunk. The best so far is in `out`, from `start` on.
+/// The payloads that may still win. They lie one after another at the end of `out`.
 pub(crate) struct Contest<'a> {
-    pub chunk: Chunk<'a>,
-    pub settings: &'a Settings,
+    judge: Judge,
     out: &'a mut Vec<u8>,
     start: usize,
-    pub score: f64,
-    /// The decoding cycles of the best so far.
-    cycles: f64,
-    /// A payload under this size wins, whatever its score.
-    pub always_wins_under: usize,
-    /// Present when every pipeline is to be run and reported.
-    pub report: Option<Vec<Candidate>>,
+    costs: Vec<Cost>,
 }
 
 impl<'a> Contest<'a> {
-    pub fn new(chunk: Chunk<'a>, settings: &'a Settings, out: &'a mut Vec<u8>) -> Self {
-        let stored = chunk.data.len() as f64 * (1.0 + settings.price() * STORE_CYCLES) + 1.0;
-        let score = if settings.family == Family::Any && settings.effort.must_beat_storage {
-            stored
-        } else {
-            f64::INFINITY
-        };
-        Self {
-            chunk,
-            settings,
-            start: out.len(),
-            out,
-            score,
-            cycles: 0.0,
-            always_wins_under: 0,
-            report: None,
-        }
+    pub fn new(judge: Judge, out: &'a mut Vec<u8>) -> Self {
+        Self { judge, start: out.len(), out, costs: Vec::new() }
     }
 
-    /// The size of the best so far.
-    pub fn bytes(&self) -> usize {
-        match self.out.len() - self.start {
-            0 => self.chunk.data.len(),
-            len => len.min(self.chunk.data.len()),
-        }
-    }
-
-    /// The ID of the best so far.
-    pub fn pipeline(&self) -> Option<u8> {
-        self.out.get(self.start).copied()
-    }
-
-    /// Runs a pipeline, which appends its payload or nothing and returns its decoding cycles, and
-    /// keeps it if it is the best.
-    pub fn enter(&mut self, pipeline: impl FnOnce(&mut Vec<u8>) -> Result<f64>) -> Result<Entry> {
+    /// Runs `write`, which appends a payload or nothing, and returns the cycles to decode it.
+    pub fn enter(
+        &mut self,
+        write: impl FnOnce(&mut Vec<u8>) -> Result<f64>,
+    ) -> Result<Option<Cost>> {
         let end = self.out.len();
-        let decode_cycles = pipeline(self.out)?;
-        let bytes = self.out.len() - end;
-        let score = self.settings.score(bytes, decode_cycles);
-        if let (Some(report), 1..) = (&mut self.report, bytes) {
-            let pipeline = describe(&self.out[end..], self.chunk.spec)?;
-            report.push(Candidate { pipeline, bytes, decode_cycles, score, chosen: false });
-        }
-        let growth =
-            self.settings.effort.most_growth.filter(|_| self.settings.time_price.is_none());
-        let rival = end - self.start;
-        let outgrows = |own: usize, other: usize| {
-            other > 0 && growth.is_some_and(|growth| own as f64 > other as f64 * (1.0 + growth))
-        };
-        let wins = score < self.score && !outgrows(bytes, rival) || outgrows(rival, bytes);
-        if bytes > 0 && (wins || bytes < self.always_wins_under) {
-            self.out.drain(self.start..end);
-            (self.score, self.cycles) = (score, decode_cycles);
-        } else {
+        let cycles = write(self.out)?;
+        let cost = Cost::new(self.out.len() - end, cycles);
+        if self.out.len() == end || self.rules_out(cost) {
+            let has_payload = self.out.len() > end;
             self.out.truncate(end);
+            return Ok(has_payload.then_some(cost));
         }
-        Ok(Entry { bytes, score })
+        let judge = self.judge;
+        self.costs.push(cost);
+        self.retain(|_, other| !judge.rules_out(other, cost));
+        Ok(Some(cost))
     }
 
-    /// As [`Self::enter`], for the chunk in another form. That is planned at the same price of time
-    /// as the best so far, so it counts as taking as long, and so many more cycles for each value.
-    pub fn enter_form(
-        &mut self,
-        cycles: f64,
-        pipeline: impl FnOnce(&mut Vec<u8>) -> Result<()>,
-    ) -> Result<Entry> {
-        let cycles = self.cycles + cycles * self.chunk.spec.count() as f64;
-        self.always_wins_under = 0;
-        self.enter(|out| pipeline(out).map(|()| cycles))
+    /// Whether a payload of this cost would surely lose.
+    pub fn rules_out(&self, cost: Cost) -> bool {
+        self.costs.iter().any(|&other| self.judge.rules_out(cost, other))
     }
 
-    /// As [`Self::enter`], for a pipeline that takes so many cycles for each byte.
-    pub fn enter_at<T>(
-        &mut self,
-        cycles: f64,
-        pipeline: impl FnOnce(&mut Vec<u8>) -> Result<T>,
-    ) -> Result<Entry> {
-        let cycles = cycles * self.chunk.data.len() as f64;
-        self.enter(|out| pipeline(out).map(|_| cycles))
+    /// The cost of the payload that would win now.
+    pub fn best(&self) -> Option<Cost> {
+        self.judge.pick(self.costs.iter().copied()).map(|place| self.costs[place])
+    }
+
+    /// Whether a payload of this cost would win now.
+    pub fn would_win(&self, cost: Cost) -> bool {
+        self.judge.pick(self.costs.iter().copied().chain([cost])) == Some(self.costs.len())
+    }
+
+    /// Leaves only the winner in the output, and returns its cost.
+    pub fn finish(mut self) -> Option<Cost> {
+        let winner = self.judge.pick(self.costs.iter().copied())?;
+        self.retain(|place, _| place == winner);
+        self.costs.pop()
+    }
+
+    fn retain(&mut self, keep: impl Fn(usize, Cost) -> bool) {
+        let (mut place, mut from, mut to) = (0, self.start, self.start);
+        self.costs.retain(|&cost| {
+            let (len, stays) = (cost.bytes as usize, keep(place, cost));
+            if stays && from > to {
+                self.out.copy_within(from..from + len, to);
+            }
+            (place, from, to) = (place + 1, from + len, if stays { to + len } else { to });
+            stays
+        });
+        self.out.truncate(to);
     }
 }

@@ -1,34 +1,26 @@
 #![doc = include_str!("../README.md")]
 
-mod adaptive;
-mod census;
+mod analysis;
 mod contest;
+mod costs;
 mod effort;
-mod fields;
-mod filters;
-mod fixed_point;
-mod forms;
-mod ibm;
+mod facts;
 pub mod inline;
-mod maps;
-mod native;
-mod nested;
-mod numbers;
+mod inner;
+mod judge;
+mod kinds;
 mod planner;
-mod predictors;
-mod repeats;
 pub mod sampling;
+mod scheme;
+mod schemes;
+mod search;
 mod settings;
-mod sparse;
-mod structure;
-mod subbands;
 #[cfg(test)]
 mod tests;
-mod texture;
 pub mod tiling;
 
-pub use contest::Candidate;
+pub use analysis::Candidate;
 pub use effort::Effort;
-pub use nested::Inner;
+pub use inner::Inner;
 pub use planner::Planner;
 pub use settings::{Family, FilterSettings, Settings};

@@ -1,6 +1,7 @@
 //! The shapes of chunks.
 
-use crate::settings::{Family, Settings};
+use crate::kinds::Kinds;
+use crate::settings::Settings;
 use floatpress_codec::MOST_CHANNELS;
 use floatpress_container::{Band, MAX_CHUNK_BYTES, Section};
 use std::sync::Arc;
@@ -37,8 +38,8 @@ pub fn with_channels(section: &Section, slabs: Vec<u64>, settings: &Settings) ->
     else {
         return slabs;
     };
-    let is_moved =
-        settings.family == Family::Any && settings.effort.forms.is_some() && !section.item_axis;
+    let tries = settings.effort.tries(SLAB_BYTES as usize);
+    let is_moved = settings.is_free() && tries.for_numbers.has(Kinds::VIEWS) && !section.item_axis;
     if !is_moved
         || slabs[0] == channels
         || last <= MOST_CHANNELS as u64

@@ -47,7 +47,7 @@ impl Recipe {
 
     fn header(&self) -> Header {
         let Self { filter, joined, block_records, .. } = *self;
-        Header { filter, zstd: self.backend != Backend::Lz4, joined, block_records }
+        Header { filter, zstd: !self.backend.is_lz4(), joined, block_records }
     }
 }
 
@@ -72,13 +72,7 @@ impl Writer {
             }
             for stream in block.chunks_exact(block.len() / header.streams()) {
                 let least_gain = (recipe.least_gain)(stream.len());
-                self.streams.encode(
-                    stream,
-                    recipe.backend,
-                    header.streams() > 1,
-                    least_gain,
-                    out,
-                )?;
+                self.streams.encode(stream, recipe.backend, least_gain, out)?;
             }
         }
         Ok(())

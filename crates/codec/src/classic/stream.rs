@@ -10,10 +10,6 @@ const STORED: u8 = 0;
 const CONSTANT: u8 = 1;
 const COMPRESSED: u8 = 2;
 
-/// The smallest table and the longest matches that zstd allows.
-const FEW_MATCHES: [CParameter; 3] =
-    [CParameter::CompressionLevel(1), CParameter::HashLog(6), CParameter::MinMatch(7)];
-
 /// What compresses the streams.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Backend {
@@ -21,8 +17,22 @@ pub enum Backend {
     Lz4,
     /// zstd at this level.
     Zstd(i32),
-    /// zstd with hardly any matches, for bytes that repeat only by chance. It is faster to decode.
-    Huffman,
+    /// lz4, by a search that suits the long runs and short matches of byte planes.
+    Lz4Planes,
+    /// zstd at level 1, with a search of its own.
+    ZstdWith {
+        /// The logarithm of the slots in its table.
+        hash_log: u32,
+        /// The bytes of the shortest match.
+        min_match: u32,
+    },
+}
+
+impl Backend {
+    /// Whether its streams are lz4 blocks.
+    pub fn is_lz4(self) -> bool {
+        matches!(self, Self::Lz4 | Self::Lz4Planes)
+    }
 }
 
 /// A stream as it lies in a payload.
@@ -53,13 +63,12 @@ pub(super) struct StreamEncoder {
 }
 
 impl StreamEncoder {
-    /// Appends a stream for `bytes`, which are not empty. `is_plane` says that they are one of
-    /// several. They are stored unless compressing saves more than `least_gain` bytes.
+    /// Appends a stream for `bytes`, which are not empty. They are stored unless compressing saves
+    /// more than `least_gain` bytes.
     pub fn encode(
         &mut self,
         bytes: &[u8],
         backend: Backend,
-        is_plane: bool,
         least_gain: usize,
         out: &mut Vec<u8>,
     ) -> Result<()> {
@@ -67,13 +76,7 @@ impl StreamEncoder {
             out.extend([CONSTANT, bytes[0]]);
             return Ok(());
         }
-        let packed = if backend == Backend::Lz4 && is_plane {
-            self.plane.clear();
-            self.planes.encode(bytes, &mut self.plane);
-            &self.plane
-        } else {
-            self.compress(bytes, backend)?
-        };
+        let packed = self.compress(bytes, backend)?;
         if packed.len() + least_gain < bytes.len() {
             out.push(COMPRESSED);
             put_block(out, packed);
@@ -85,27 +88,43 @@ impl StreamEncoder {
     }
 
     fn compress(&mut self, bytes: &[u8], backend: Backend) -> Result<&[u8]> {
-        let failed = |cause: &str| Error::usage(format_args!("the back end failed: {cause}"));
         let len = match backend {
             Backend::Lz4 => {
                 let space = self.packed.take(lz4_flex::block::get_maximum_output_size(bytes.len()));
                 lz4_flex::block::compress_into(bytes, space)
                     .map_err(|error| failed(&error.to_string()))?
             }
-            Backend::Zstd(_) | Backend::Huffman => {
-                let space = self.packed.take::<u8>(zstd_safe::compress_bound(bytes.len()));
-                let context = self.zstd.get_or_insert_with(CCtx::create);
-                let result = match backend {
-                    Backend::Zstd(level) => context.compress(space, bytes, level),
-                    _ => (FEW_MATCHES.iter())
-                        .try_for_each(|&setting| context.set_parameter(setting).map(drop))
-                        .and_then(|()| context.compress2(space, bytes)),
-                };
-                result.map_err(|code| failed(zstd_safe::get_error_name(code)))?
+            Backend::Lz4Planes => {
+                self.plane.clear();
+                self.planes.encode(bytes, &mut self.plane);
+                return Ok(&self.plane);
             }
+            Backend::Zstd(level) => {
+                self.zstd(bytes, |context, space| context.compress(space, bytes, level))?
+            }
+            Backend::ZstdWith { hash_log, min_match } => self.zstd(bytes, |context, space| {
+                context.set_parameter(CParameter::CompressionLevel(1))?;
+                context.set_parameter(CParameter::HashLog(hash_log))?;
+                context.set_parameter(CParameter::MinMatch(min_match))?;
+                context.compress2(space, bytes)
+            })?,
         };
         Ok(self.packed.get(len))
     }
+
+    fn zstd(
+        &mut self,
+        bytes: &[u8],
+        compress: impl FnOnce(&mut CCtx, &mut [u8]) -> zstd_safe::SafeResult,
+    ) -> Result<usize> {
+        let space = self.packed.take(zstd_safe::compress_bound(bytes.len()));
+        compress(self.zstd.get_or_insert_with(CCtx::create), space)
+            .map_err(|code| failed(zstd_safe::get_error_name(code)))
+    }
+}
+
+fn failed(cause: &str) -> Error {
+    Error::usage(format_args!("the back end failed: {cause}"))
 }
 
 #[derive(Default)]

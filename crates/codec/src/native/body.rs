@@ -37,8 +37,6 @@ pub enum Coder {
 
 /// How a chunk's values become integers.
 pub struct Recipe<'a> {
-    /// What codes them.
-    pub coder: Coder,
     /// Their width: 16, 32 or 64.
     pub bits: u32,
     /// One plane for each channel. With Huffman codes it may also be one for all.
@@ -46,10 +44,10 @@ pub struct Recipe<'a> {
 }
 
 impl Recipe<'_> {
-    /// Appends the start of a payload, ID included. If any plane varies, the coder goes on.
+    /// Appends what follows a [`Coder`]'s ID. If any plane varies, that coder goes on.
     pub fn write(&self, spec: ChunkSpec, inner: &mut dyn Encode, out: &mut Vec<u8>) -> Result<()> {
         let flag = if self.planes.len() < spec.channels() { ONE_PLANE } else { 0 };
-        out.extend([self.coder as u8, self.bits as u8 | flag]);
+        out.push(self.bits as u8 | flag);
         self.planes.iter().try_for_each(|plane| plane.write(spec.element, inner, out))
     }
 }

@@ -25,8 +25,8 @@ pub struct Dealt {
 
 impl Dealt {
     /// Deals `integers`, which are those of `planes`, one after another.
-    pub fn new(layout: Layout, integers: &[u32], planes: &[&Plane]) -> Self {
-        let deal = |(integers, plane): (&[u32], &&Plane)| {
+    pub fn new(layout: Layout, integers: &[u32], planes: &[Plane]) -> Self {
+        let deal = |(integers, plane): (&[u32], &Plane)| {
             let (mut dealt, mut live) = (vec![0; layout.steps() * LANES], Vec::new());
             layout.deal(integers, &mut dealt);
             layout.live_lanes(&plane.holes.runs, &mut live);

@@ -1,17 +1,14 @@
-//! Predictors that adapt, and the fixed point, each against the same effort without it.
+//! Predictors that adapt, and the fixed point, each against plain prediction at the same effort.
 
 use super::support::*;
 use ElementType::*;
 use fastrand::Rng;
 use floatpress_codec::{Role, fixed_point, store};
 
-const STATIC_DEFAULT: &Effort = &Effort { adaptive: None, forms: None, ..Effort::DEFAULT };
-const STATIC_MAX: &Effort = &Effort { adaptive: None, forms: None, ..Effort::MAX };
-
 #[track_caller]
-fn saves(chunk: Chunk, [with, without]: [&'static Effort; 2], stage: &str, percent: usize) {
-    let (payload, mut rival) = (round_trip(chunk, &Settings::new(with)), Vec::new());
-    Planner::default().encode(chunk, &Settings::new(without), &mut rival).unwrap();
+fn saves(chunk: Chunk, effort: &'static Effort, stage: &str, percent: usize) {
+    let settings = &Settings::new(effort);
+    let (payload, rival) = (round_trip(chunk, settings), among(Kinds::PREDICTORS, chunk, settings));
     let (description, sizes) =
         (describe(&payload, chunk.spec).unwrap(), [payload.len(), rival.len()]);
     assert!(
@@ -40,12 +37,7 @@ fn filters_follow_the_notes_of_a_sound() {
     let sound = notes(70_001, Rng::with_seed(1));
     for (element, scale) in [(I16, 60.0), (I32, 6e4)] {
         let data = elements(element, sound.len(), |at| scale * (sound[at] + 100.0));
-        saves(
-            Chunk::array(&data, element, &[sound.len()]),
-            [DEFAULT, STATIC_DEFAULT],
-            "filters",
-            10,
-        );
+        saves(Chunk::array(&data, element, &[sound.len()]), DEFAULT, "filters", 10);
     }
 }
 
@@ -65,7 +57,7 @@ fn a_network_tells_rough_hills_from_smooth_valleys() {
         let value = 300.0 * height + noise * if height > 0.0 { 80.0 } else { 1.0 };
         if (50..60).contains(&row) && column > 100 { f64::NAN } else { value.round() }
     });
-    saves(Chunk::array(&data, F32, &[side, side, 2]), [MAX, STATIC_MAX], "network", 2);
+    saves(Chunk::array(&data, F32, &[side, side, 2]), MAX, "network", 2);
 }
 
 #[test]
@@ -79,7 +71,7 @@ fn floats_that_cross_zero_take_a_fixed_point() {
         .collect();
     tone[19_995..].copy_from_slice(&[f64::NAN, f64::NEG_INFINITY, 1e30, -0.0, 1e-42]);
     let data = elements(F32, tone.len(), |at| tone[at]);
-    saves(Chunk::array(&data, F32, &[tone.len()]), [MAX, STATIC_MAX], "fixed point", 1);
+    saves(Chunk::array(&data, F32, &[tone.len()]), MAX, "fixed point", 1);
 }
 
 #[test]

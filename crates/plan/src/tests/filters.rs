@@ -2,8 +2,8 @@
 
 use super::support::*;
 use crate::FilterSettings;
-use crate::filters::Filters;
-use floatpress_codec::classic::Backend;
+use crate::schemes::lz::Chooser;
+use floatpress_codec::classic::{Backend, Writer};
 use floatpress_filter::Kind;
 
 const BACKENDS: [Backend; 2] = [Backend::Lz4, Backend::Zstd(3)];
@@ -16,7 +16,7 @@ fn ramp(count: usize) -> Vec<u8> {
 
 #[test]
 fn every_choice_round_trips_at_any_shape_and_around_a_block() {
-    let Filters { mut chooser, mut writer } = Filters::default();
+    let (mut chooser, mut writer) = (Chooser::default(), Writer::default());
     let shapes: [&[usize]; 9] =
         [&[], &[1], &[5, 1], &[1, 9], &[70, 20], &[9, 8, 3], &[4, 5, 1], &[65536], &[65537]];
     for shape in shapes {
@@ -44,7 +44,7 @@ fn every_choice_round_trips_at_any_shape_and_around_a_block() {
 
 #[test]
 fn the_estimate_is_near_the_size() {
-    let (data, Filters { mut chooser, mut writer }) = (ramp(100_000), Filters::default());
+    let (data, mut chooser, mut writer) = (ramp(100_000), Chooser::default(), Writer::default());
     let chunk = Chunk::array(&data, ElementType::U32, &[100_000]);
     for backend in BACKENDS {
         let (choice, mut payload) =

@@ -1,10 +1,9 @@
 //! The same numbers cost about the same in any form.
 
 use super::support::*;
-use crate::nested::Plan;
 use ElementType::*;
 use fastrand::Rng;
-use floatpress_codec::{MAX_NESTING, Role, view};
+use floatpress_codec::{Encode, MAX_NESTING, Role, view};
 
 /// The payload's size and description, after a round trip.
 fn packed(chunk: Chunk) -> (usize, String) {
@@ -187,8 +186,8 @@ fn a_view_in_parts_keeps_within_the_limit_on_nesting() {
             let view = view::Recipe::shaped(vec![1000]);
             view.write(&mut view::Scratch::default(), chunk, outer, &mut payload).unwrap();
         }
-        *planner.depth() = depth;
-        planner.encode(chunk, &settings(Family::Any, DEFAULT), &mut payload).unwrap();
+        let encode = |inner: &mut crate::Inner| inner.encode(chunk, Role::Values, &mut payload);
+        planner.at_depth(depth, settings(Family::Any, DEFAULT), encode).unwrap();
         assert!(decoded(&payload, chunk.spec).unwrap() == data, "{depth}");
     }
 }

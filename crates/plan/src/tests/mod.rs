@@ -4,6 +4,7 @@ mod adaptive;
 mod filters;
 mod forms;
 mod ibm;
+mod judge;
 mod native;
 mod rivals;
 mod structure;

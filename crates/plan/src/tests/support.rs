@@ -1,5 +1,6 @@
 //! What the tests share.
 
+pub(crate) use crate::kinds::Kinds;
 pub use crate::{Effort, Family, Planner, Settings};
 pub use floatpress_codec::{Chunk, ChunkSpec, Decoder, Error, Result, describe, ids};
 pub use floatpress_container::ElementType;
@@ -54,4 +55,9 @@ pub fn round_trip_with(chunk: Chunk, encode: impl Fn(&mut Vec<u8>) -> Result<()>
 
 pub fn round_trip(chunk: Chunk, settings: &Settings) -> Vec<u8> {
     round_trip_with(chunk, |out| Planner::default().encode(chunk, settings, out))
+}
+
+/// The payload of a search among schemes of these kinds.
+pub fn among(kinds: Kinds, chunk: Chunk, settings: &Settings) -> Vec<u8> {
+    Planner::default().trials(chunk, kinds, settings).unwrap().0.payload
 }

@@ -1,8 +1,6 @@
 //! Texture blocks.
 
 use super::support::*;
-use crate::nested::Inner;
-use crate::texture;
 use floatpress_texture::Format;
 
 /// Blocks whose first half drifts slowly and whose second half is noise, and their payload.
@@ -17,10 +15,12 @@ fn encoded(format: Format, shape: &[usize], level: &'static Effort) -> (Vec<u8>,
     let data: Vec<u8> = (0..shape.iter().product()).map(byte).collect();
     let type_name = &format!("{format:?}").to_lowercase();
     let chunk = Chunk { type_name, ..Chunk::array(&data, ElementType::U8, shape) };
-    let (surface, settings) = (texture::surface(chunk).unwrap(), &Settings::new(level));
     let payload = round_trip_with(chunk, |out| {
-        let inner = &mut Inner { planner: &mut Planner::default(), settings: *settings };
-        texture::encode(&mut Vec::new(), inner, surface, &data, out).map(drop)
+        let trials = Planner::default().trials(chunk, Kinds::TEXTURE, &Settings::new(level))?.1;
+        out.extend(
+            trials.into_iter().map(|trial| trial.payload).find(|it| it[0] == ids::TEXTURE).unwrap(),
+        );
+        Ok(())
     });
     (data, payload)
 }

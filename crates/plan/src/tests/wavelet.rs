@@ -1,12 +1,10 @@
 //! Both wavelet pipelines.
 
 use super::support::*;
-use crate::contest::Contest;
-use crate::nested::Inner;
-use crate::subbands::{self, Axes};
+use crate::schemes::subbands::{self, Axes};
 use ElementType::*;
+use floatpress_codec::by_signed;
 use floatpress_codec::wavelet::{Scratch, traces};
-use floatpress_codec::{Role, by_signed};
 
 const ELEMENTS: [ElementType; 12] = [U8, I8, U16, I16, U32, I32, U64, I64, F16, Bf16, F32, F64];
 
@@ -21,10 +19,14 @@ fn as_traces(chunk: Chunk) -> Vec<u8> {
 fn as_subbands(chunk: Chunk) -> Vec<u8> {
     let axes = Axes { shape: chunk.spec.shape.into(), lifted: 0..chunk.spec.shape.len() };
     round_trip_with(chunk, |out| {
-        let inner =
-            &mut Inner { planner: &mut Planner::default(), settings: Settings::new(DEFAULT) };
         let (scratch, rival) = (&mut Scratch::default(), usize::MAX / 2);
-        by_signed!(chunk.spec.element, subbands::encode(inner, scratch, chunk, &axes, rival, out))
+        Planner::default().inside(Settings::new(DEFAULT), |inner| {
+            by_signed!(
+                chunk.spec.element,
+                subbands::encode(inner, scratch, chunk, &axes, rival, out)
+            )
+            .map(drop)
+        })
     })
 }
 
@@ -94,12 +96,9 @@ fn the_planner_takes_subbands_for_an_enlarged_image() {
 fn the_probe_spares_noise_a_trial_at_the_default_level() {
     let mut noise = vec![0; 1 << 15];
     fastrand::Rng::with_seed(6).fill(&mut noise);
-    let (chunk, mut out) = (Chunk::array(&noise, I16, &[128, 128]), Vec::new());
-    let settings = Settings::new(DEFAULT);
-    let inner = &mut |_: Chunk, _: Role, _: &mut Vec<u8>| Err(Error::usage("a band was coded"));
-    subbands::enter(&mut Scratch::default(), inner, &mut Contest::new(chunk, &settings, &mut out))
-        .unwrap();
-    assert!(out.is_empty());
+    let chunk = Chunk::array(&noise, I16, &[128, 128]);
+    let candidates = Planner::default().analyze(chunk, &Settings::new(DEFAULT)).unwrap();
+    assert!(candidates.iter().all(|it| !it.tried || !it.pipeline.contains("wavelet")));
 }
 
 #[test]

@@ -51,7 +51,7 @@ pub struct Recipe<'a> {
     /// How they lie in lanes.
     pub layout: Layout,
     /// The planes that vary.
-    pub planes: &'a [&'a Plane],
+    pub planes: &'a [Plane],
     /// What predicts each of those.
     pub predictors: &'a [Predictor],
 }

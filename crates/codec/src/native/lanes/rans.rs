@@ -28,12 +28,8 @@ pub struct Recipe<'a> {
     pub holes: &'a [Range<usize>],
     /// The taps that contexts may look at, with their weights.
     pub neighbours: &'a [(Tap, u8)],
-    /// See [`rans::Plane::codes`].
-    pub codes: bool,
-    /// See [`rans::Plane::bits_per_cycle`].
-    pub bits_per_cycle: f64,
-    /// See [`rans::Plane::thorough`].
-    pub thorough: bool,
+    /// Tells the entropy coder how to search for its tables.
+    pub search: &'a dyn Fn(rans::Plane) -> rans::Plane,
 }
 
 /// Writes integers, keeping its scratch space between chunks.
@@ -79,14 +75,9 @@ impl Planes<'_> {
         let dealt = dealt.take::<W>(layout.steps() * LANES);
         layout.deal(values, dealt);
         lanes.residuals(recipe.predictor, self.planes.start, 0, live, dealt);
-        let plane = rans::Plane::new(layout, live)
-            .neighbours(recipe.neighbours)
-            .guide(guide)
-            .codes(recipe.codes)
-            .bits_per_cycle(recipe.bits_per_cycle)
-            .thorough(recipe.thorough);
+        let plane = rans::Plane::new(layout, live).neighbours(recipe.neighbours).guide(guide);
         coded.clear();
-        rans.encode(&plane, dealt, coded);
+        rans.encode(&(recipe.search)(plane), dealt, coded);
         coded.len()
     }
 

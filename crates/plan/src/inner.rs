@@ -1,0 +1,136 @@
+//! How a scheme has the planner code the arrays inside its payload.
+
+use crate::judge::Cost;
+use crate::kinds::Kinds;
+use crate::settings::Settings;
+use floatpress_codec::{Chunk, Encode, MAX_NESTING, Result, Role, view};
+use std::any::Any;
+
+/// An array that is to be coded, and what it may use.
+#[derive(Clone, Copy)]
+pub(crate) struct Task<'a> {
+    pub chunk: Chunk<'a>,
+    pub role: Role,
+    pub kinds: Kinds,
+}
+
+/// The search, as a function so that schemes need not know it.
+pub(crate) type Search = fn(Task, &mut Inner, &mut Vec<u8>) -> Result<Cost>;
+
+/// Scratch space of any type, kept between chunks.
+#[derive(Default)]
+pub(crate) struct Spares(Vec<Box<dyn Any + Send + Sync>>);
+
+impl Spares {
+    pub fn take<T: Any + Default + Send + Sync>(&mut self) -> Box<T> {
+        let place = self.0.iter().rposition(|spare| (**spare).is::<T>());
+        place.and_then(|place| self.0.remove(place).downcast().ok()).unwrap_or_default()
+    }
+
+    pub fn put<T: Any + Send + Sync>(&mut self, spare: Box<T>) {
+        self.0.push(spare);
+    }
+}
+
+/// Codes the arrays inside one payload. It counts how deep they lie, and adds up their time.
+pub struct Inner<'a> {
+    pub(crate) spares: &'a mut Spares,
+    search: Search,
+    settings: Settings,
+    /// The payloads that the arrays lie inside.
+    depth: usize,
+    /// What arrays of [`Role::Values`] may not use, here or further down.
+    barred: Kinds,
+    /// The time to decode the arrays so far.
+    cycles: &'a mut f64,
+}
+
+impl<'a> Inner<'a> {
+    /// For arrays that lie inside `depth` payloads.
+    pub(crate) fn new(
+        spares: &'a mut Spares,
+        search: Search,
+        settings: Settings,
+        depth: usize,
+        cycles: &'a mut f64,
+    ) -> Self {
+        Self { spares, search, settings, depth, barred: Kinds::NONE, cycles }
+    }
+
+    /// What the arrays are planned under.
+    pub fn settings(&self) -> Settings {
+        self.settings
+    }
+
+    /// The same under other settings.
+    pub fn with(&mut self, settings: Settings) -> Inner<'_> {
+        Inner { spares: self.spares, cycles: self.cycles, settings, ..*self }
+    }
+
+    /// The same, but values may not use schemes of these kinds.
+    pub(crate) fn without(&mut self, kinds: Kinds) -> Inner<'_> {
+        Inner { barred: self.barred | kinds, ..self.with(self.settings) }
+    }
+
+    /// The same, but values may use only schemes of these kinds.
+    pub(crate) fn only(&mut self, kinds: Kinds) -> Inner<'_> {
+        self.without(Kinds::ALL - kinds)
+    }
+
+    /// Runs `work` with scratch space that lasts between chunks.
+    pub(crate) fn lend<T: Any + Default + Send + Sync, R>(
+        &mut self,
+        work: impl FnOnce(&mut T, &mut Self) -> R,
+    ) -> R {
+        let mut scratch = self.spares.take::<T>();
+        let result = work(&mut scratch, self);
+        self.spares.put(scratch);
+        result
+    }
+
+    /// The cycles that `write` returns, and those of the arrays that it codes. They count only there.
+    pub(crate) fn total(&mut self, write: impl FnOnce(&mut Inner) -> Result<f64>) -> Result<f64> {
+        let mut cycles = 0.0;
+        let own = write(&mut Inner { spares: self.spares, cycles: &mut cycles, ..*self })?;
+        Ok(own + cycles)
+    }
+
+    /// Appends a payload for an array that may use schemes of exactly these kinds.
+    pub(crate) fn encode_by(&mut self, mut task: Task, out: &mut Vec<u8>) -> Result<()> {
+        // The last level is kept for storage.
+        if self.depth + 1 >= MAX_NESTING {
+            task.kinds = Kinds::NONE;
+        }
+        let (depth, cycles) = (self.depth + 1, &mut 0.0);
+        let cost =
+            (self.search)(task, &mut Inner { spares: self.spares, depth, cycles, ..*self }, out)?;
+        *self.cycles += cost.cycles;
+        Ok(())
+    }
+
+    /// What puts each array of values in the next of these views, or in none.
+    pub(crate) fn viewing(
+        &mut self,
+        mut views: impl Iterator<Item = Option<view::Recipe>>,
+    ) -> impl Encode {
+        move |chunk: Chunk, role: Role, out: &mut Vec<u8>| {
+            let view = if role == Role::Values { views.next().flatten() } else { None };
+            match view.filter(|_| self.depth + 1 < MAX_NESTING) {
+                Some(view) => self.lend(|scratch, inner| {
+                    let deeper =
+                        &mut Inner { depth: inner.depth + 1, ..inner.with(inner.settings) };
+                    view.write(scratch, chunk, deeper, out)
+                }),
+                None => self.encode(chunk, role, out),
+            }
+        }
+    }
+}
+
+impl Encode for Inner<'_> {
+    fn encode(&mut self, chunk: Chunk, role: Role, out: &mut Vec<u8>) -> Result<()> {
+        let role = self.settings.role(role);
+        let barred = if role == Role::Values { self.barred } else { Kinds::NONE };
+        self.encode_by(Task { chunk, role, kinds: self.settings.kinds(chunk, role) - barred }, out)
+    }
+}
