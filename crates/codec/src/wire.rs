@@ -2,6 +2,7 @@
 
 use crate::{Error, Result};
 pub(crate) use floatpress_container::put_varint;
+use floatpress_entropy::adaptive::{Reader, Stream};
 use floatpress_simd::Word;
 
 /// Appends `value` folded (0, -1, 1, -2 become 0, 1, 2, 3), as LEB128.
@@ -27,6 +28,15 @@ pub(crate) fn put_block_with(
     let prefix = out.len() - end;
     out[start..].rotate_right(prefix);
     Ok(())
+}
+
+/// Appends an adaptive stream.
+pub(crate) fn put_stream(out: &mut Vec<u8>, Stream { state, words, raw }: Stream) {
+    for number in [state, words.len() as u64, raw.len() as u64] {
+        put_varint(out, number);
+    }
+    out.extend(words.into_flattened());
+    out.extend(raw);
 }
 
 /// A cursor over a payload; reading past its end is an error.
@@ -83,6 +93,13 @@ impl<'a> Input<'a> {
     pub fn block(&mut self) -> Result<&'a [u8]> {
         let len = self.count(self.0.len())?;
         self.take(len)
+    }
+
+    /// The inverse of [`put_stream`].
+    pub fn stream(&mut self) -> Result<Reader<'a>> {
+        let (state, words) = (self.varint()?, self.count(usize::MAX / 4)?);
+        let raw = self.count(usize::MAX)?;
+        Ok(Reader::new(state, self.take(4 * words)?.as_chunks().0, self.take(raw)?))
     }
 
     /// Everything not yet read.

@@ -1,5 +1,7 @@
 #![doc = include_str!("../README.md")]
 
+#[doc(hidden)]
+pub mod adaptive;
 mod bits;
 pub mod huffman;
 #[doc(hidden)]

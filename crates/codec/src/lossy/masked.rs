@@ -1,10 +1,10 @@
 //! Elements that are kept exactly, at the places of a mask, in front of any other lossy body.
 
-use super::adaptive::{Reader, mask};
 use super::form;
 use crate::nested::Decode;
-use crate::wire::Input;
+use crate::wire::{Input, put_stream};
 use crate::{Chunk, ChunkSpec, Encode, Result, ids};
+use floatpress_entropy::adaptive::{Reader, mask};
 use floatpress_simd::Buffer;
 
 /// Makes a lossy `payload` keep the elements of `chunk` whose byte in `mask` is 1. The others are 0.
@@ -18,7 +18,7 @@ pub fn wrap(
     for_each_run(mask, |start, len| elements.extend(&chunk.data[start * size..][..len * size]));
     if !elements.is_empty() {
         let mut head = vec![ids::LOSSY, form::MASKED];
-        mask::write(chunk.spec.shape, mask, &mut head);
+        put_stream(&mut head, mask::write(chunk.spec.shape, mask));
         inner.put_side(&elements, chunk.spec.element, &mut head)?;
         payload.splice(..1, head);
     }
@@ -47,7 +47,7 @@ pub(super) struct Masked<'a> {
 
 impl<'a> Masked<'a> {
     pub fn read(input: &mut Input<'a>) -> Result<Self> {
-        Ok(Self { mask: Reader::new(input)?, elements: input.block()? })
+        Ok(Self { mask: input.stream()?, elements: input.block()? })
     }
 
     /// Writes the elements over those in `out`.
@@ -60,7 +60,7 @@ impl<'a> Masked<'a> {
     ) -> Result<()> {
         inner.budget().spend(spec.count())?;
         let (mask, size) = (mask.take(spec.count()), spec.element.size());
-        mask::read(self.mask, spec.shape, mask)?;
+        mask::read(self.mask, spec.shape, mask).map_err(Error::damaged)?;
         let count = mask.iter().map(|&bit| usize::from(bit)).sum();
         let elements = elements.take(count * size);
         inner.decode(self.elements, ChunkSpec { shape: &[count], ..spec }, elements)?;

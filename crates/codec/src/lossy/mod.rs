@@ -3,7 +3,6 @@
 //! What turns integers back into values is public, so that an encoder can run the decoder's own
 //! arithmetic on every value: a bound is then checked and an error is measured, never assumed.
 
-pub mod adaptive;
 pub mod doubles;
 pub mod exceptions;
 mod form;

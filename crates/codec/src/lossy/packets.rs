@@ -1,13 +1,13 @@
 //! Values as quantized wavelet packets, with corrections where those miss a bound.
 
-use super::adaptive::{Reader, integers};
 use super::doubles::{self, TILE};
 use super::scratch::Scratch;
 use super::subbands::MOST_VALUES;
 use super::{form, range};
 use crate::nested::Decode;
-use crate::wire::{Input, put_signed, put_varint};
+use crate::wire::{Input, put_signed, put_varint, put_stream};
 use crate::{Chunk, ChunkSpec, ElementType, Encode, Error, Result, Role, ids};
+use floatpress_entropy::adaptive::{Reader, integers};
 use floatpress_map::{Curve, convert};
 use floatpress_simd::{Simd, Vector, dispatch, update_doubles};
 use floatpress_wavelet::packets::{self, Band, Lines, WAVELETS};
@@ -185,7 +185,7 @@ impl Coefficients {
     /// Those in `scratch.work` as an adaptive stream, which is the smallest.
     pub fn adaptive(axes: &[Axis], shape: &[usize], scratch: &mut Scratch) -> Self {
         let (whole, mut bytes) = (scratch.work.take(shape.iter().product()), Vec::new());
-        integers::write(&bands(axes, shape), whole, &mut scratch.adaptive, &mut bytes);
+        put_stream(&mut bytes, integers::write(&bands(axes, shape), whole, &mut scratch.adaptive));
         Self { flag: 0, bytes }
     }
 
@@ -232,7 +232,7 @@ impl Corrections {
         let gaps: Vec<i32> = list.iter().map(gap).collect();
         let excess = list.iter().map(|(_, steps)| steps - steps.signum()).collect();
         for mut values in [gaps, excess] {
-            integers::write(&[vec![list.len()]], &mut values, scratch, &mut bytes);
+            put_stream(&mut bytes, integers::write(&[vec![list.len()]], &mut values, scratch));
         }
         Self { flag: LISTED, bytes }
     }
@@ -242,7 +242,7 @@ impl Corrections {
         let (steps, mut bytes) = (scratch.integers.take(shape.iter().product()), Vec::new());
         steps.fill(0);
         list.iter().for_each(|&(at, own)| steps[at] = own);
-        integers::write(&unsplit(shape), steps, &mut scratch.adaptive, &mut bytes);
+        put_stream(&mut bytes, integers::write(&unsplit(shape), steps, &mut scratch.adaptive));
         Self { flag: DENSE, bytes }
     }
 
@@ -357,15 +357,15 @@ impl<'a> Body<'a> {
         let shift = if flags & SHIFTED == 0 { 0.0 } else { f32::from_le_bytes(input.array()?) };
         let axes = read_axes(input, spec.shape)?;
         let coefficients = match flags & NESTED {
-            0 => StoredCoefficients::Adaptive(Reader::new(input)?),
+            0 => StoredCoefficients::Adaptive(input.stream()?),
             _ => StoredCoefficients::Nested(input.block()?),
         };
         let corrections = match flags & (LISTED | DENSE) {
             LISTED => Some(StoredCorrections::Listed(
                 input.count(spec.count())?,
-                [Reader::new(input)?, Reader::new(input)?],
+                [input.stream()?, input.stream()?],
             )),
-            DENSE => Some(StoredCorrections::Dense(Reader::new(input)?)),
+            DENSE => Some(StoredCorrections::Dense(input.stream()?)),
             _ => None,
         };
         if matches!(corrections, Some(StoredCorrections::Listed(0, _))) {
@@ -397,7 +397,7 @@ impl<'a> Body<'a> {
         let (whole, adaptive) = (scratch.work.take(count), &mut scratch.adaptive);
         match self.coefficients {
             StoredCoefficients::Adaptive(reader) => {
-                integers::read(reader, &bands(&self.axes, shape), whole, adaptive)?;
+                integers::read(reader, &bands(&self.axes, shape), whole, adaptive).map_err(Error::damaged)?;
             }
             StoredCoefficients::Nested(payload) => {
                 let folded = ChunkSpec { element: ElementType::U32, shape };
@@ -417,7 +417,7 @@ impl<'a> Body<'a> {
                 (&[], read_list(readers, stored.split_at_mut(len).into(), count, adaptive)?)
             }
             Some(StoredCorrections::Dense(reader)) => {
-                integers::read(reader, &unsplit(shape), stored, adaptive)?;
+                integers::read(reader, &unsplit(shape), stored, adaptive).map_err(Error::damaged)?;
                 (stored, [&[], &[]])
             }
             None => (&[], [&[], &[]]),
@@ -467,7 +467,7 @@ fn read_list<'a>(
     scratch: &mut integers::Scratch,
 ) -> Result<[&'a [i32]; 2]> {
     for (reader, values) in readers.into_iter().zip([&mut *places, &mut *steps]) {
-        integers::read(reader, &[vec![values.len()]], values, scratch)?;
+        integers::read(reader, &[vec![values.len()]], values, scratch).map_err(Error::damaged)?;
     }
     let mut next = 0;
     for (place, steps) in places.iter_mut().zip(&mut *steps) {

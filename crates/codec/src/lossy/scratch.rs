@@ -1,6 +1,6 @@
 //! What writing and reading lossy payloads reuse.
 
-use super::adaptive::integers;
+use floatpress_entropy::adaptive::integers;
 use floatpress_simd::Buffer;
 use floatpress_wavelet::packets;
 

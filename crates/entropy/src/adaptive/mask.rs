@@ -1,7 +1,7 @@
 //! A bit for each element, coded by the bits around it. An outline costs about a bit for each step.
 
-use super::stream::{Coder, Reader, Writer};
-use crate::Result;
+use super::stream::{Coder, Reader, Stream, Writer};
+use crate::Error;
 
 /// The bits that one decision can copy from the plane or the row before.
 const SEGMENT: usize = 32;
@@ -32,15 +32,15 @@ impl Chance {
     }
 }
 
-/// Appends a stream of `mask`, whose bytes are 0 or 1 and stay as they are.
-pub fn write(shape: &[usize], mask: &mut [u8], out: &mut Vec<u8>) {
+/// A stream of `mask`, whose bytes are 0 or 1 and stay as they are.
+pub fn write(shape: &[usize], mask: &mut [u8]) -> Stream {
     let mut writer = Writer::default();
     code(&mut writer, shape, mask);
-    writer.finish(out);
+    writer.finish()
 }
 
 /// The inverse of [`write`].
-pub(crate) fn read(mut reader: Reader, shape: &[usize], mask: &mut [u8]) -> Result<()> {
+pub fn read(mut reader: Reader, shape: &[usize], mask: &mut [u8]) -> Result<(), Error> {
     code(&mut reader, shape, mask);
     reader.finish()
 }
@@ -120,11 +120,10 @@ fn masks_come_back_and_outlines_are_cheap() {
         for (mut mask, most) in
             [((0..count).map(|at| disc(at).into()).collect(), 150), (noise, 4000)]
         {
-            let (mut stream, mut restored) = (Vec::new(), vec![1; count]);
-            write(shape, &mut mask, &mut stream);
-            let reader = Reader::new(&mut crate::wire::Input::new(&stream)).unwrap();
-            read(reader, shape, &mut restored).unwrap();
-            assert!(restored == mask && stream.len() < most, "{shape:?}: {}", stream.len());
+            let (stream, mut restored) = (write(shape, &mut mask), vec![1; count]);
+            read(Reader::new(stream.state, &stream.words, &stream.raw), shape, &mut restored).unwrap();
+            let len = 4 * stream.words.len() + stream.raw.len();
+            assert!(restored == mask && len < most, "{shape:?}: {len}");
         }
     }
 }

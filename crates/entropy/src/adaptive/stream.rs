@@ -1,8 +1,7 @@
 //! One rANS state for symbols, and raw bits beside it.
 
 use super::table::{PRECISION, SYMBOLS, Table};
-use crate::wire::{Input, put_varint};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind};
 use floatpress_simd::{Simd, Vector};
 
 const WHOLE: u32 = 1 << PRECISION;
@@ -77,8 +76,8 @@ impl Coder for Writer {
 }
 
 impl Writer {
-    /// Appends the stream, and leaves the writer ready for another.
-    pub fn finish(&mut self, out: &mut Vec<u8>) {
+    /// Gives the stream, and leaves the writer ready for another.
+    pub fn finish(&mut self) -> Stream {
         let (mut state, mut words) = (0u64, Vec::new());
         for [start, chance] in self.shares.drain(..).rev().map(|share| share.map(u64::from)) {
             if state >= ((LEAST_STATE >> PRECISION) << 32) * chance {
@@ -88,18 +87,26 @@ impl Writer {
             state = ((state / chance) << PRECISION) + state % chance + start;
         }
         self.raw.extend(&self.pending.to_le_bytes()[..self.pending_bits.div_ceil(8) as usize]);
-        for number in [state, words.len() as u64, self.raw.len() as u64] {
-            put_varint(out, number);
-        }
-        out.extend(words.iter().rev().flat_map(|word| word.to_le_bytes()));
-        out.append(&mut self.raw);
         (self.pending, self.pending_bits) = (0, 0);
+        let words = words.iter().rev().map(|word| word.to_le_bytes()).collect();
+        Stream { state, words, raw: std::mem::take(&mut self.raw) }
     }
 }
 
-/// A stream as it is stored.
+/// What a writer leaves. The caller stores the parts with their lengths.
+#[derive(Debug, PartialEq)]
+pub struct Stream {
+    /// The state that reading starts from.
+    pub state: u64,
+    /// What the state is refilled with.
+    pub words: Vec<[u8; 4]>,
+    /// The raw bits.
+    pub raw: Vec<u8>,
+}
+
+/// Reads a [`Stream`].
 #[derive(Clone, Copy)]
-pub(crate) struct Reader<'a> {
+pub struct Reader<'a> {
     state: u64,
     words: &'a [[u8; 4]],
     raw: &'a [u8],
@@ -107,19 +114,17 @@ pub(crate) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(input: &mut Input<'a>) -> Result<Self> {
-        let (state, words) = (input.varint()?, input.count(usize::MAX / 4)?);
-        let raw = input.count(usize::MAX)?;
-        let words = input.take(4 * words)?.as_chunks().0;
-        Ok(Self { state, words, raw: input.take(raw)?, raw_bits: 0 })
+    /// From the parts of a stream.
+    pub fn new(state: u64, words: &'a [[u8; 4]], raw: &'a [u8]) -> Self {
+        Self { state, words, raw, raw_bits: 0 }
     }
 
     /// Fails unless exactly all of the stream was read.
-    pub(super) fn finish(self) -> Result<()> {
+    pub(super) fn finish(self) -> Result<(), Error> {
         if self.state == 0 && self.words.is_empty() && self.raw_bits.div_ceil(8) == self.raw.len() {
             Ok(())
         } else {
-            Err(Error::damaged("coded values do not fill their stream"))
+            Err(Error::new(ErrorKind::Inconsistent, "coded values do not fill their stream"))
         }
     }
 

@@ -4,11 +4,13 @@
 //! Their *sizes*, which are logarithms, are averaged to choose a table. The rows before the present
 //! one are summed as vectors, and stretches where all neighbours are zero take one symbol.
 
-use super::stream::{Coder, Reader, Writer};
+use super::stream::{Coder, Reader, Stream, Writer};
 use super::table::{SYMBOLS, Table};
-use crate::{MOST_CHANNELS, Result};
+use crate::Error;
 use floatpress_simd::{Buffer, Simd, Vector, Word, dispatch, transpose};
 
+/// A last axis of up to this length is coded first.
+const MOST_CHANNELS: usize = 16;
 /// The values that one symbol can declare zero, which are also those in a vector of sizes.
 const CELL: usize = 16;
 /// The axes before the last whose rows are neighbours.
@@ -110,11 +112,11 @@ struct Buffers {
 }
 
 /// The bytes of scratch space for each value, at most.
-pub(crate) const SCRATCH_BYTES: usize = 16;
+pub const SCRATCH_BYTES: usize = 16;
 
-/// Appends a stream of `values`, which stay as they are. `bands` has the lengths of the bands along
+/// A stream of `values`, which stay as they are. `bands` has the lengths of the bands along
 /// each axis.
-pub fn write(bands: &[Vec<usize>], values: &mut [i32], scratch: &mut Scratch, out: &mut Vec<u8>) {
+pub fn write(bands: &[Vec<usize>], values: &mut [i32], scratch: &mut Scratch) -> Stream {
     let (Scratch { writer, buffers, turned }, (axes, channels)) = (scratch, arrange(bands));
     let (count, mut values) = (values.len(), values);
     if channels > 1 {
@@ -123,16 +125,16 @@ pub fn write(bands: &[Vec<usize>], values: &mut [i32], scratch: &mut Scratch, ou
         values = turned.take(count);
     }
     *writer = dispatch!(|simd| code(simd, std::mem::take(writer), &axes, values, buffers));
-    writer.finish(out);
+    writer.finish()
 }
 
 /// The inverse of [`write`].
-pub(crate) fn read(
+pub fn read(
     reader: Reader,
     bands: &[Vec<usize>],
     values: &mut [i32],
     Scratch { buffers, turned, .. }: &mut Scratch,
-) -> Result<()> {
+) -> Result<(), Error> {
     let ((axes, channels), count) = (arrange(bands), values.len());
     let target = if channels > 1 { turned.take(count) } else { &mut *values };
     target.fill(0);
@@ -425,7 +427,6 @@ fn code_value<S: Simd, C: Coder>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::wire::Input;
     use floatpress_simd::Tier;
     use proptest::collection::vec;
     use proptest::prelude::*;
@@ -463,9 +464,9 @@ mod tests {
         fn any_array_comes_back_from_the_same_bytes_on_every_tier((bands, mut values) in arrays()) {
             let (scratch, mut streams) = (&mut Scratch::default(), Vec::new());
             for tier in Tier::available() {
-                let (mut stream, mut back) = (Vec::new(), vec![7; values.len()]);
-                tier.scope(|| write(&bands, &mut values, scratch, &mut stream));
-                let reader = Reader::new(&mut Input::new(&stream)).unwrap();
+                let mut back = vec![7; values.len()];
+                let stream = tier.scope(|| write(&bands, &mut values, scratch));
+                let reader = Reader::new(stream.state, &stream.words, &stream.raw);
                 tier.scope(|| read(reader, &bands, &mut back, scratch)).unwrap();
                 prop_assert_eq!(&back, &values);
                 streams.push(stream);

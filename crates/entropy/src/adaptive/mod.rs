@@ -7,4 +7,4 @@ pub mod mask;
 mod stream;
 mod table;
 
-pub(super) use stream::Reader;
+pub use stream::{Reader, Stream};
