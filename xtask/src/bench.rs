@@ -27,6 +27,9 @@ pub struct Arguments {
     /// Use only the files whose path contains TEXT; may be repeated.
     #[arg(long, value_name = "TEXT")]
     file: Vec<String>,
+    /// The choices.tsv of an earlier run, which suite `choices` compares with.
+    #[arg(long, value_name = "FILE")]
+    against: Option<PathBuf>,
     /// Where to write the results.
     #[arg(long, value_name = "DIR", default_value = "target/bench")]
     out: PathBuf,
@@ -39,6 +42,7 @@ pub struct Bench {
     /// Takes plots and pictures, which the terminal does not show.
     pub page: Page,
     pub out: PathBuf,
+    pub against: Option<PathBuf>,
     pub peers: Peers,
     prints_all: bool,
     suite: &'static str,
@@ -106,6 +110,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         synthetic: arguments.corpus.is_none(),
         page: Page::new("floatpress benchmarks"),
         out: out.clone(),
+        against: arguments.against.clone(),
         peers: Peers::default(),
         prints_all: !arguments.suite.is_empty(),
         suite: "",

@@ -10,6 +10,7 @@ mod ours;
 mod peers;
 mod suites;
 mod synthetic;
+mod tiles;
 mod timing;
 mod turns;
 mod wasm;

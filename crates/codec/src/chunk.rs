@@ -53,4 +53,14 @@ impl<'a> Chunk<'a> {
     pub fn array(data: &'a [u8], element: ElementType, shape: &'a [usize]) -> Self {
         Self { data, spec: ChunkSpec { element, shape }, is_plain_bytes: false, type_name: "" }
     }
+
+    /// Its elements as consecutive flat arrays of these lengths.
+    pub fn cut(self, lengths: &'a [usize]) -> impl Iterator<Item = Self> {
+        let (element, mut rest) = (self.spec.element, self.data);
+        lengths.iter().map(move |len| {
+            let data;
+            (data, rest) = rest.split_at(len * element.size());
+            Self::array(data, element, std::slice::from_ref(len))
+        })
+    }
 }

@@ -5,7 +5,7 @@ use crate::nested::{Decode, MAX_NESTING};
 use crate::wire::Input;
 use crate::{ChunkSpec, Error, Result};
 use crate::{bwt, classic, ibm, ids, lossy, native, parts, repeats, store, texture, wavelet};
-use crate::{fixed_point, groups, lzma, narrowed, sparse, view};
+use crate::{fixed_point, groups, labels, lzma, narrowed, sparse, view};
 use floatpress_simd::Buffer;
 use std::mem::take;
 
@@ -23,6 +23,7 @@ pub struct Decoder {
     fixed_point: Buffer,
     groups: Buffer,
     ibm: Buffer,
+    labels: labels::Scratch,
     lossy: lossy::Scratch,
     narrowed: Buffer,
     native: native::Reader,
@@ -94,6 +95,7 @@ impl Decoder {
             ids::GROUPS => nesting!(groups, groups::read),
             ids::SPARSE => nesting!(sparse, sparse::Reader::read),
             ids::NARROWED => nesting!(narrowed, narrowed::read),
+            ids::LABELS => nesting!(labels, labels::read),
             ids::LZMA => lzma::read(body, &mut self.budget, out),
             other => Err(unknown_pipeline(other)),
         }
@@ -138,6 +140,7 @@ fn describe_at(payload: &[u8], spec: ChunkSpec, depth: usize) -> Result<String> 
         ids::GROUPS => groups::describe(body, spec, inner),
         ids::SPARSE => sparse::describe(body, spec, inner),
         ids::NARROWED => narrowed::describe(body, spec, inner),
+        ids::LABELS => labels::describe(body, spec, inner),
         ids::LZMA => lzma::describe(body),
         other => Err(unknown_pipeline(other)),
     }

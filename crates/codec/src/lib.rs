@@ -12,6 +12,7 @@ pub mod fixed_point;
 pub mod groups;
 pub mod ibm;
 pub mod ids;
+pub mod labels;
 pub mod lossy;
 pub mod lzma;
 pub mod memory;

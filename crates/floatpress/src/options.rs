@@ -122,7 +122,7 @@ impl Options {
         }
     }
 
-    /// Sets the level of [`Codec::Zstd`], from 1 to 22. It is 19 at [`Level::Max`], and 3 otherwise.
+    /// Sets the level of zstd wherever that is tried, from 1 to 22. It is 3, or up to 19 at [`Level::Max`].
     #[must_use]
     pub fn zstd_level(self, level: i32) -> Self {
         Self { zstd_level: Some(level), ..self }

@@ -115,11 +115,16 @@ pub fn lz(backend: Backend, len: usize) -> f64 {
 pub fn lz_encoding(backend: Backend, len: usize, packed: f64) -> f64 {
     let each = match backend {
         Backend::Lz4 | Backend::Lz4Planes => 3.0,
-        Backend::ZstdWith { .. } | Backend::Zstd(..=3) => 8.0,
+        Backend::ZstdWith { .. } | Backend::Zstd(..=3) => 6.0,
         Backend::Zstd(..=9) => 40.0,
         Backend::Zstd(_) => 800.0,
     };
     each * (len as f64).min(len as f64 / 4.0 + 3.0 * packed)
+}
+
+/// Decoding `len` bytes of labels, of which so many differ from the one before.
+pub fn labels(len: usize, edges: f64) -> f64 {
+    3000.0 + 0.3 * len as f64 + 110.0 * edges
 }
 
 /// Decoding `len` bytes of a texture from Rice codes.

@@ -34,6 +34,8 @@ pub struct Effort {
     /// The schemes for plain bytes, and for records with fields.
     pub(crate) for_bytes: Kinds,
     pub(crate) for_records: Kinds,
+    /// The effort at which arrangements are compared, if it is not this one.
+    pub(crate) scout: Option<&'static Effort>,
     /// A row for each of [`ROW_BYTES`], and one for larger chunks.
     pub(crate) rows: [Tries; ROW_BYTES.len() + 1],
 }
@@ -55,7 +57,7 @@ pub(crate) struct Tries {
     /// The scattered values from which maps are detected.
     pub map_sample: SampleSize,
     /// The sample on which each map's cost is estimated. Without one, the last map that fits is
-    /// taken unseen, and there are no fill values, corrections or ranks.
+    /// taken unseen, and there are no fill values or corrections.
     pub judging_sample: Option<SampleSize>,
     /// Without this, integers are packed.
     pub prediction: Option<Prediction>,
@@ -89,15 +91,15 @@ const FAST: Tries = Tries {
     map_sample: SampleSize { one_in: 128, least: 24, most: 128 },
     judging_sample: None,
     prediction: None,
-    census: SampleSize { one_in: 64, least: 64, most: 2048 },
+    census: SampleSize { one_in: 64, least: 64, most: 1536 },
     ..DEFAULT
 };
 
 const DEFAULT: Tries = Tries {
     for_numbers: Kinds::of(&[
-        Kinds::VIEWS,
-        Kinds::GROUPS,
+        Kinds::ARRANGEMENTS,
         Kinds::TRANSFORMS,
+        Kinds::SPARSE,
         Kinds::NATIVE,
         Kinds::MATCHES,
     ]),
@@ -122,12 +124,14 @@ const PREDICTION: Prediction = Prediction {
 
 const MAX: Tries = Tries {
     for_numbers: Kinds::of(&[
-        Kinds::VIEWS,
-        Kinds::GROUPS,
+        Kinds::ARRANGEMENTS,
         Kinds::TRANSFORMS,
+        Kinds::SPARSE,
         Kinds::NATIVE,
         Kinds::UNFILTERED,
         Kinds::FILTERED,
+        Kinds::BWT,
+        Kinds::LZMA,
     ]),
     for_sides: Kinds::of(&[Kinds::PREDICTORS, Kinds::UNFILTERED]),
     doubts: true,
@@ -161,8 +165,8 @@ const fn by_size(tries: Tries) -> [Tries; 4] {
 impl Effort {
     /// Bit packing or lz4.
     pub const FAST: Self = Self {
-        judge: Judge { time_price: 0.035, margin: f64::MAX },
-        judge_of_bytes: Judge { time_price: 0.035, margin: f64::MAX },
+        judge: Judge { time_price: 0.035, margin: 0.15 },
+        judge_of_bytes: Judge { time_price: 0.035, margin: 0.15 },
         price_share: None,
         encoding_price: 0.06,
         weighs_storage: true,
@@ -186,23 +190,13 @@ impl Effort {
         zstd_level: 3,
         for_bytes: Kinds::of(&[Kinds::SECTIONS, Kinds::FILTERED]),
         for_records: Kinds::of(&[Kinds::FIELDS, Kinds::UNFILTERED]),
+        scout: None,
         rows: by_size(DEFAULT),
     };
 
     /// The smallest result, from a much wider search.
-    pub const MAX: Self = Self {
-        block_bytes: 16 << 20,
-        longest_in_a_crowd: 512,
-        judge: Judge { time_price: 0.0005, margin: 0.02 },
-        judge_of_bytes: Judge { time_price: 0.00005, margin: 0.01 },
-        price_share: Some(0.002),
-        most_map_price: 0.0012,
-        encoding_price: 0.001,
-        zstd_level: 19,
-        for_bytes: Kinds::of(&[Kinds::SECTIONS, Kinds::UNFILTERED, Kinds::BWT, Kinds::LZMA]),
-        rows: [NOTHING, MAX, MAX, MAX],
-        ..Self::DEFAULT
-    };
+    pub const MAX: Self =
+        Self { scout: Some(&Self::SCOUT), rows: [NOTHING, MAX, MAX, MAX], ..Self::SCOUT };
 
     /// What [`Self::FAST`] spends on whole steps under a loss. They often take less than a bit each,
     /// which packing cannot reach.
@@ -242,9 +236,21 @@ impl Effort {
 
     /// Codes as [`Self::MAX`] does, but takes the first predictor that a sample favours. It shows
     /// whether an arrangement is worth the full search.
-    pub(crate) const SCOUT: Self = {
+    const SCOUT: Self = {
         let prediction = Prediction { is_thorough: false, ..MAX.prediction.unwrap() };
-        Self { rows: [Tries { prediction: Some(prediction), ..MAX }; 4], ..Self::MAX }
+        Self {
+            block_bytes: 16 << 20,
+            longest_in_a_crowd: 512,
+            judge: Judge { time_price: 0.0005, margin: 0.02 },
+            judge_of_bytes: Judge { time_price: 0.00005, margin: 0.01 },
+            price_share: Some(0.002),
+            most_map_price: 0.0012,
+            encoding_price: 0.001,
+            zstd_level: 19,
+            for_bytes: Kinds::of(&[Kinds::SECTIONS, Kinds::UNFILTERED, Kinds::BWT, Kinds::LZMA]),
+            rows: [Tries { prediction: Some(prediction), ..MAX }; 4],
+            ..Self::DEFAULT
+        }
     };
 
     /// The row for an array of `len` bytes.

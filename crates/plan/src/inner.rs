@@ -108,6 +108,17 @@ impl<'a> Inner<'a> {
         Ok(())
     }
 
+    /// What gives each array of values a payload that `write` makes, which holds further arrays.
+    pub(crate) fn through(
+        &mut self,
+        mut write: impl FnMut(Chunk, &mut Inner, &mut Vec<u8>) -> Result<()>,
+    ) -> impl Encode {
+        move |chunk: Chunk, role: Role, out: &mut Vec<u8>| match role {
+            Role::Values => self.nest(chunk, &mut write, out),
+            _ => self.encode(chunk, role, out),
+        }
+    }
+
     /// What puts each array of values in the next of these views, or in none.
     pub(crate) fn viewing(
         &mut self,
@@ -115,15 +126,39 @@ impl<'a> Inner<'a> {
     ) -> impl Encode {
         move |chunk: Chunk, role: Role, out: &mut Vec<u8>| {
             let view = if role == Role::Values { views.next().flatten() } else { None };
-            match view.filter(|_| self.depth + 1 < MAX_NESTING) {
-                Some(view) => self.lend(|scratch, inner| {
-                    let deeper =
-                        &mut Inner { depth: inner.depth + 1, ..inner.with(inner.settings) };
-                    view.write(scratch, chunk, deeper, out)
-                }),
-                None => self.encode(chunk, role, out),
-            }
+            let Some(view) = view else { return self.encode(chunk, role, out) };
+            let write = |chunk: Chunk, inner: &mut Inner, out: &mut Vec<u8>| {
+                inner.lend(|scratch, inner| view.write(scratch, chunk, inner, out))
+            };
+            self.nest(chunk, write, out)
         }
+    }
+
+    /// Lets `write` make the payload of an array, unless that is too deep to hold others.
+    fn nest(
+        &mut self,
+        chunk: Chunk,
+        write: impl FnOnce(Chunk, &mut Inner, &mut Vec<u8>) -> Result<()>,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        match self.depth + 1 {
+            MAX_NESTING.. => self.encode(chunk, Role::Values, out),
+            depth => write(chunk, &mut Inner { depth, ..self.with(self.settings) }, out),
+        }
+    }
+
+    /// The cost of what `write` makes of a sample, under plain prediction and at little effort.
+    pub(crate) fn scout(
+        &mut self,
+        write: impl FnOnce(&mut Inner, &mut Vec<u8>) -> Result<f64>,
+    ) -> Result<Cost> {
+        let effort = self.settings.effort.scout.unwrap_or(self.settings.effort);
+        let (mut scout, mut payload) =
+            (self.with(Settings { effort, ..self.settings }), Vec::new());
+        let cycles = scout
+            .only(Kinds::PREDICTORS | Kinds::SPARSE)
+            .total(|inner| write(inner, &mut payload))?;
+        Ok(Cost::new(payload.len(), cycles))
     }
 }
 

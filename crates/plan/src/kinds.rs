@@ -21,7 +21,7 @@ impl Kinds {
     pub const VIEWS: Self = Self(1 << 3);
     /// The numbers in several groups, or as the integers of one map.
     pub const GROUPS: Self = Self(1 << 4);
-    /// Arrays of other numbers that pack better, such as subbands or gaps.
+    /// Arrays of other numbers that pack better, such as subbands.
     pub const TRANSFORMS: Self = Self(1 << 5);
     /// A map, a predictor and an entropy coder.
     pub const PREDICTORS: Self = Self(1 << 6);
@@ -43,9 +43,17 @@ impl Kinds {
     pub const TRACES: Self = Self(1 << 14);
     /// IBM's hexadecimal floats.
     pub const IBM: Self = Self(1 << 15);
+    /// A background, and the values that differ from it.
+    pub const SPARSE: Self = Self(1 << 16);
+    /// The same numbers with other channels than the shape gives them.
+    pub const CHANNELS: Self = Self(1 << 17);
 
     /// What `Codec::Native` stands for.
     pub const NATIVE: Self = Self::of(&[Self::PREDICTORS, Self::ADAPTIVE, Self::REPEATS]);
+    /// Those that copy what came before, where an estimate promises a gain.
+    pub const COPIES: Self = Self::of(&[Self::REPEATS, Self::MATCHES]);
+    /// Those that hand the same numbers on in another arrangement.
+    pub const ARRANGEMENTS: Self = Self::of(&[Self::VIEWS, Self::CHANNELS, Self::GROUPS]);
 
     pub const fn of(mut kinds: &[Self]) -> Self {
         let mut all = 0;

@@ -35,3 +35,11 @@ pub fn scattered(count: usize, size: usize) -> impl Iterator<Item = usize> {
 pub(crate) fn mix(word: u64) -> u64 {
     word.wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }
+
+/// The mean of a sample, and its standard error.
+pub(crate) fn mean_and_error(sample: impl Iterator<Item = f32>) -> (f32, f32) {
+    let (count, sum, squares) =
+        sample.fold((0f32, 0.0, 0.0), |(n, sum, squares), x| (n + 1.0, sum + x, squares + x * x));
+    let (count, mean) = (count.max(1.0), sum / count.max(1.0));
+    (mean, ((squares / count - mean * mean).max(0.0) / count).sqrt())
+}

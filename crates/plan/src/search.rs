@@ -30,8 +30,8 @@ pub(crate) fn search(
 ) -> Result<Cost> {
     let (start, data) = (out.len(), facts.chunk.data);
     let contest = Contest::new(facts.settings.judge(facts.chunk), out);
-    let doubts = facts.tries.doubts;
-    let mut search = Search { facts, inner, contest, waiting: Vec::new(), doubts, report };
+    let mut search =
+        Search { facts, inner, contest, waiting: Vec::new(), has_copies: false, report };
     if !data.is_empty() && !search.gather(kinds)? {
         search.run_promising()?;
     }
@@ -56,9 +56,9 @@ struct Search<'a, 'b, 'c> {
     contest: Contest<'a>,
     /// The recipes that came with an estimate, and the kinds of their schemes.
     waiting: Vec<(Estimate, Box<dyn Recipe>, Kinds)>,
-    /// Whether estimates get the benefit of the doubt. They earn it once one of them has come true,
-    /// as its rivals for the same structure may then do better still.
-    doubts: bool,
+    /// Whether a scheme that copies has won a trial. All of those rest on rough estimates of the same
+    /// matches, so the others then get the benefit of the doubt.
+    has_copies: bool,
     report: Option<&'a mut Vec<Trial>>,
 }
 
@@ -90,14 +90,15 @@ impl Search<'_, '_, '_> {
     /// Takes the waiting recipes in the order of their promise, since each may spare the next.
     fn run_promising(&mut self) -> Result<()> {
         loop {
-            let hoped = |place: &usize| self.hoped(self.waiting[*place].0).bytes;
+            let hoped =
+                |place: &usize| self.hoped(self.waiting[*place].0, self.waiting[*place].2).bytes;
             let next = (0..self.waiting.len()).min_by(|a, b| hoped(a).total_cmp(&hoped(b)));
             let Some(next) = next else { return Ok(()) };
             let (estimate, recipe, kind) = self.waiting.remove(next);
-            if self.pays(estimate) {
+            if self.pays(estimate, kind) {
                 let before = self.contest.best();
                 self.run(&*recipe, kind)?;
-                self.doubts |= self.contest.best() != before;
+                self.has_copies |= Kinds::COPIES.has(kind) && self.contest.best() != before;
             } else if let Some(report) = &mut self.report {
                 let mut payload = Vec::new();
                 let cycles =
@@ -112,14 +113,15 @@ impl Search<'_, '_, '_> {
         }
     }
 
-    fn hoped(&self, estimate: Estimate) -> Cost {
-        let doubt = if self.doubts { estimate.doubt } else { 0.0 };
-        Cost { bytes: estimate.bytes * (1.0 - doubt), cycles: estimate.cycles }
+    fn hoped(&self, estimate: Estimate, kind: Kinds) -> Cost {
+        let doubts = self.facts.tries.doubts || self.has_copies && Kinds::COPIES.has(kind);
+        let doubt = if doubts { estimate.doubt } else { 0.0 };
+        Cost { bytes: (estimate.bytes * (1.0 - doubt)).max(1.0), cycles: estimate.cycles }
     }
 
     /// Whether a recipe may win, and by enough to pay for the time of its trial.
-    fn pays(&self, estimate: Estimate) -> bool {
-        let (hoped, chunk) = (self.hoped(estimate), self.facts.chunk);
+    fn pays(&self, estimate: Estimate, kind: Kinds) -> bool {
+        let (hoped, chunk) = (self.hoped(estimate, kind), self.facts.chunk);
         let rival = self.contest.best().map_or(f64::MAX, |best| best.bytes);
         let saving = 1.0 - hoped.bytes / rival.min(chunk.data.len() as f64);
         let time = estimate.encoding_cycles / costs::planning(self.facts.tries, chunk);

@@ -18,6 +18,7 @@ macro_rules! by_size {
         match $size {
             2 => $($function)::+::<2>($($argument),*),
             4 => $($function)::+::<4>($($argument),*),
+            6 => $($function)::+::<6>($($argument),*),
             8 => $($function)::+::<8>($($argument),*),
             12 => $($function)::+::<12>($($argument),*),
             16 => $($function)::+::<16>($($argument),*),
@@ -95,10 +96,15 @@ fn hash(bytes: &[u8]) -> u64 {
     })
 }
 
-fn append_new(records: &[u8], size: usize, codes: &[u32], literals: &mut Vec<u8>) {
-    for (record, _) in records.chunks_exact(size).zip(codes).filter(|(_, code)| **code == 0) {
-        literals.extend_from_slice(record);
+fn append_new<const N: usize>(bytes: &[u8], size: usize, codes: &[u32], literals: &mut Vec<u8>) {
+    let (size, mut end) = (Records::<N> { bytes, any_size: size }.size(), literals.len());
+    literals.resize(end + (codes.iter().filter(|&&code| code == 0).count() + 1) * size, 0);
+    // Every record is written and only new ones are kept, which saves a branch that cannot be predicted.
+    for (record, &code) in bytes.chunks_exact(size).zip(codes) {
+        literals[end..][..size].copy_from_slice(record);
+        end += size * usize::from(code == 0);
     }
+    literals.truncate(end);
 }
 
 /// Records a place under its hash, and returns the distance to the one that it replaces, or zero.
@@ -130,7 +136,7 @@ impl Finder {
         self.clear(count / 2);
         codes.clear();
         by_size!(size, Self::parse(self, records, size, 0..count, literal_bits, codes));
-        append_new(records, size, codes, literals);
+        by_size!(size, append_new(records, size, codes, literals));
     }
 
     /// As [`Self::find`], but takes a repeat wherever it finds one at most `reach` records back, and
@@ -152,7 +158,7 @@ impl Finder {
         self.clear(reach.saturating_mul(128).min(4 * (records.len() / size)));
         codes.clear();
         by_size!(size, Self::parse_nearest(self, records, size, reach, codes));
-        append_new(records, size, codes, literals);
+        by_size!(size, append_new(records, size, codes, literals));
     }
 
     /// From samples, about the share of their bits that [`Self::find`] would save the records.
@@ -240,11 +246,19 @@ impl Finder {
         let records = Records::<N> { bytes, any_size: size };
         let (mut last, mut covered_to, mut saved) = (0, 0, 0.0);
         let each = each_saves(literal_bits);
+        codes.reserve(range.len());
         for at in range {
             let candidates = self.remember(records.hashes(at), at);
             if at < covered_to {
                 codes.push(1);
                 saved += each;
+                continue;
+            }
+            // Most new records show it at once.
+            let recurs =
+                |distance: usize| (distance != 0) & (records.get(at) == records.get(at - distance));
+            if !(recurs(last) | recurs(candidates[0]) | recurs(candidates[1])) {
+                codes.push(0);
                 continue;
             }
             let carried = records.matching(at, last);

@@ -88,6 +88,8 @@ pub struct Sample<'a, W> {
     /// The first places of whole runs, and then what holes left of the others.
     runs: Vec<usize>,
     singles: Vec<usize>,
+    /// The value at each place.
+    own: Vec<W>,
 }
 
 /// Places come in runs of this length, which share cache lines.
@@ -121,7 +123,8 @@ impl<'a, W: Word> Sample<'a, W> {
                 }
             }
         }
-        Self { grid, planes, runs, singles }
+        let sample = Self { grid, planes, runs, singles, own: Vec::new() };
+        Self { own: sample.column(Tap::at(0, 0)), ..sample }
     }
 
     /// The number of places.
@@ -131,40 +134,43 @@ impl<'a, W: Word> Sample<'a, W> {
 
     /// The neighbour `tap` of each place.
     pub(crate) fn column(&self, tap: Tap) -> Vec<W> {
+        let mut column = vec![W::default(); self.len()];
+        self.combine(tap, &mut column, |_, value| value);
+        column
+    }
+
+    /// Replaces the number for each place by what `combine` makes of it and the neighbour `tap`.
+    #[inline(always)]
+    fn combine(&self, tap: Tap, numbers: &mut [W], combine: impl Fn(W, W) -> W) {
         let (plane, lag) = (self.planes[usize::from(tap.planes)], self.grid.lag(tap));
         let one =
             |place: usize| plane.get(place.wrapping_add_signed(-lag)).copied().unwrap_or_default();
-        let mut runs: Vec<[W; RUN]> = Vec::with_capacity(self.len().div_ceil(RUN));
-        runs.extend(self.runs.iter().map(|&start| {
-            let whole = plane.get(start.wrapping_add_signed(-lag)..).and_then(<[W]>::first_chunk);
-            whole.copied().unwrap_or_else(|| std::array::from_fn(|i| one(start + i)))
-        }));
-        let mut column = runs.into_flattened();
-        column.extend(self.singles.iter().map(|&place| one(place)));
-        column
+        let (runs, singles) = numbers.split_at_mut(RUN * self.runs.len());
+        let last = plane.len().checked_sub(RUN);
+        for (run, &start) in runs.as_chunks_mut::<RUN>().0.iter_mut().zip(&self.runs) {
+            let first = start.wrapping_add_signed(-lag);
+            let values: [W; RUN] = match last {
+                Some(last) if first <= last => *plane[first..].first_chunk().expect("a whole run"),
+                _ => std::array::from_fn(|i| one(start + i)),
+            };
+            *run = std::array::from_fn(|i| combine(run[i], values[i]));
+        }
+        for (number, &place) in singles.iter_mut().zip(&self.singles) {
+            *number = combine(*number, one(place));
+        }
     }
 
     /// What `predictor` leaves of each place.
     fn residuals(&self, predictor: &Predictor) -> Vec<W> {
-        let mut misses = self.column(Tap::at(0, 0));
+        let mut misses = self.own.clone();
         match predictor {
             &Predictor::None(base) => {
                 misses.iter_mut().for_each(|value| *value = value.minus(W::from_u64(base)));
                 return misses;
             }
             Predictor::Sum(plus, minus) => {
-                for &tap in plus {
-                    misses
-                        .iter_mut()
-                        .zip(&self.column(tap))
-                        .for_each(|(miss, &value)| *miss = miss.minus(value));
-                }
-                for &tap in minus {
-                    misses
-                        .iter_mut()
-                        .zip(&self.column(tap))
-                        .for_each(|(miss, &value)| *miss = miss.plus(value));
-                }
+                plus.iter().for_each(|&tap| self.combine(tap, &mut misses, W::minus));
+                minus.iter().for_each(|&tap| self.combine(tap, &mut misses, W::plus));
             }
             Predictor::Median(taps) => {
                 let columns = taps.map(|tap| self.column(tap));

@@ -3,6 +3,7 @@
 //! module beside this one, such as `turns`, `ours` or `figures`.
 
 mod bwt;
+mod choices;
 mod chunks;
 mod estimate;
 mod filters;
@@ -31,6 +32,7 @@ pub const SUITES: &[Suite] = &[
     Suite { name: "texture", by_default: true, run: texture::run },
     Suite { name: "wavelet", by_default: true, run: wavelet::run },
     Suite { name: "lossy", by_default: true, run: lossy::run },
+    Suite { name: "choices", by_default: false, run: choices::run },
     Suite { name: "chunks", by_default: false, run: chunks::run },
     Suite { name: "scaling", by_default: false, run: scaling::run },
     Suite { name: "targets", by_default: false, run: targets::run },

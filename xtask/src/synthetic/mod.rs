@@ -1,13 +1,15 @@
 //! The built-in set: small generated stand-ins for each kind of real data.
 
+mod generate;
+pub mod kinds;
 mod textures;
 
-use bytemuck::{Pod, cast_slice};
 use fastrand::Rng;
 use floatpress::ElementType;
 use half::{bf16, f16};
 
 use crate::input::{Input, Kind};
+use generate::{array, noise, terrain, text};
 
 pub fn inputs() -> Vec<Input> {
     use ElementType::*;
@@ -54,45 +56,4 @@ pub fn grid(name: &str, rows: usize, columns: usize) -> Input {
     array(name, ElementType::F32, &[rows, columns], |i| {
         (285.0 + 9.0 * terrain(i % columns, i / columns) + 0.002 * noise(rng)) as f32
     })
-}
-
-fn array<T: Pod>(
-    name: &str,
-    element: ElementType,
-    shape: &[usize],
-    value: impl FnMut(usize) -> T,
-) -> Input {
-    let values: Vec<T> = (0..shape.iter().product()).map(value).collect();
-    Input::array(&format!("{name}.npy"), element, shape, cast_slice(&values).into())
-}
-
-/// Hills of a few sizes, within ±1.7.
-fn terrain(x: usize, y: usize) -> f64 {
-    let (x, y) = (x as f64, y as f64);
-    (x / 47.0 + (y / 31.0).sin()).sin()
-        + 0.5 * (y / 19.0 - x / 83.0).cos()
-        + 0.2 * (x / 7.0 + y / 11.0).sin()
-}
-
-/// Nearly normal, with a deviation of 1.
-fn noise(rng: &mut Rng) -> f64 {
-    2.0 * (rng.f64() + rng.f64() + rng.f64()) - 3.0
-}
-
-/// Made-up words, the common ones far more often, each with a few favourite successors.
-fn text(rng: &mut Rng, length: usize) -> Vec<u8> {
-    const WORDS: usize = 4000;
-    let words: Vec<String> =
-        (0..WORDS).map(|_| (0..rng.usize(2..9)).map(|_| rng.lowercase()).collect()).collect();
-    let (mut text, mut word) = (Vec::new(), 0);
-    while text.len() < length {
-        word = match rng.bool() {
-            true => (word * 7 + rng.usize(1..3)) % WORDS,
-            false => (WORDS as f64).powf(rng.f64()) as usize - 1,
-        };
-        text.extend(words[word].bytes());
-        text.push(if rng.u8(..12) == 0 { b'\n' } else { b' ' });
-    }
-    text.truncate(length);
-    text
 }

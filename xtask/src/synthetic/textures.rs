@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{noise, terrain};
+use super::generate::{noise, terrain};
 
 const SIDE: usize = 512;
 

@@ -18,9 +18,10 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
 
-const SCORING: &str = "Each table is for a section's first chunk, without loss. The pipeline \
-    marked * has the least score of those that the level tries: its bytes, plus the level's price \
-    for its decoding cycles, which come from a table of costs.";
+const SCORING: &str = "Each table is for a section's first chunk, without loss. Of the pipelines \
+    that are within the level's margin of the smallest, the one marked * has the least score: its \
+    bytes, plus the level's price for its decoding cycles, which come from a table of costs. Those \
+    marked - are not tried when compressing, and were run only to compare.";
 
 pub fn analyze(
     path: &Path,
@@ -79,7 +80,14 @@ fn table(analysis: &Analysis) -> Table {
     let mut table = Table::new(name, ["", "bytes", "ratio", "cycles/byte", "score", "pipeline"]);
     for candidate in &analysis.candidates {
         table.row([
-            if candidate.chosen { "*" } else { "" }.into(),
+            if candidate.chosen {
+                "*"
+            } else if candidate.tried {
+                ""
+            } else {
+                "-"
+            }
+            .into(),
             grouped(candidate.bytes as u64),
             format!("{:.3}", raw / candidate.bytes as f64),
             format!("{:.2}", candidate.decode_cycles / raw),
@@ -98,13 +106,13 @@ fn reason(Analysis { candidates, .. }: &Analysis) -> String {
     let larger = (chosen.bytes as f64 / smallest.bytes as f64 - 1.0) * 100.0;
     if chosen.bytes == smallest.bytes {
         "* wins as the smallest.".into()
-    } else if chosen.score <= smallest.score {
+    } else if smallest.tried {
         let faster = smallest.decode_cycles / chosen.decode_cycles;
         format!(
             "* wins on speed: {larger:.1} % larger than the smallest, it decodes {faster:.1} times as fast."
         )
     } else {
-        format!("* is {larger:.1} % larger than the smallest, which these options do not try here.")
+        format!("* is {larger:.1} % larger than the smallest, which is not tried here.")
     }
 }
 

@@ -3,7 +3,7 @@
 use super::form;
 use crate::nested::Decode;
 use crate::wire::{Input, put_stream};
-use crate::{Chunk, ChunkSpec, Encode, Result, ids};
+use crate::{Chunk, ChunkSpec, Encode, Error, Result, ids};
 use floatpress_entropy::adaptive::{Reader, mask};
 use floatpress_simd::Buffer;
 

@@ -5,7 +5,7 @@ use super::scratch::Scratch;
 use super::subbands::MOST_VALUES;
 use super::{form, range};
 use crate::nested::Decode;
-use crate::wire::{Input, put_signed, put_varint, put_stream};
+use crate::wire::{Input, put_signed, put_stream, put_varint};
 use crate::{Chunk, ChunkSpec, ElementType, Encode, Error, Result, Role, ids};
 use floatpress_entropy::adaptive::{Reader, integers};
 use floatpress_map::{Curve, convert};
@@ -397,7 +397,8 @@ impl<'a> Body<'a> {
         let (whole, adaptive) = (scratch.work.take(count), &mut scratch.adaptive);
         match self.coefficients {
             StoredCoefficients::Adaptive(reader) => {
-                integers::read(reader, &bands(&self.axes, shape), whole, adaptive).map_err(Error::damaged)?;
+                integers::read(reader, &bands(&self.axes, shape), whole, adaptive)
+                    .map_err(Error::damaged)?;
             }
             StoredCoefficients::Nested(payload) => {
                 let folded = ChunkSpec { element: ElementType::U32, shape };
@@ -417,7 +418,8 @@ impl<'a> Body<'a> {
                 (&[], read_list(readers, stored.split_at_mut(len).into(), count, adaptive)?)
             }
             Some(StoredCorrections::Dense(reader)) => {
-                integers::read(reader, &unsplit(shape), stored, adaptive).map_err(Error::damaged)?;
+                integers::read(reader, &unsplit(shape), stored, adaptive)
+                    .map_err(Error::damaged)?;
                 (stored, [&[], &[]])
             }
             None => (&[], [&[], &[]]),

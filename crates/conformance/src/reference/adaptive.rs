@@ -1,17 +1,17 @@
-//! The adaptive streams of the lossy forms: integers and masks.
+//! Adaptive streams, and what the lossy forms code with them: integers and masks.
 
 use super::Decoder;
 use super::input::{Bits, Input, little_endian, unfold};
 
 /// One rANS state with its words, and raw bits.
-struct Stream<'a> {
+pub struct Stream<'a> {
     state: u64,
     words: &'a [u8],
-    raw: Bits<'a>,
+    pub raw: Bits<'a>,
 }
 
 impl<'a> Stream<'a> {
-    fn new(input: &mut Input<'a>) -> Self {
+    pub fn new(input: &mut Input<'a>) -> Self {
         let (state, words, raw) = (input.varint(), input.count(), input.count());
         Self { state, words: input.take(4 * words), raw: Bits::new(input.take(raw)) }
     }
@@ -29,20 +29,20 @@ impl<'a> Stream<'a> {
         choice
     }
 
-    fn finish(self) {
+    pub fn finish(self) {
         assert!(self.state == 0 && self.words.is_empty() && self.raw.rest().is_empty());
     }
 }
 
 #[derive(Clone)]
-struct Table {
+pub struct Table {
     counts: Vec<u64>,
     chances: Vec<u64>,
     wait: u64,
 }
 
 impl Table {
-    fn new(decay: u64) -> Self {
+    pub fn new(decay: u64) -> Self {
         let guesses = std::iter::successors(Some((256 - decay) / 2), |g| Some(g * decay / 256));
         let counts = guesses.take(16).map(|guess| guess + 1).collect();
         let mut table = Self { counts, chances: Vec::new(), wait: 0 };
@@ -61,7 +61,7 @@ impl Table {
         }
     }
 
-    fn symbol(&mut self, stream: &mut Stream) -> usize {
+    pub fn symbol(&mut self, stream: &mut Stream) -> usize {
         let symbol = stream.choose(&self.chances);
         self.counts[symbol] += 16;
         self.wait -= 1;

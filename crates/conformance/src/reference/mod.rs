@@ -14,6 +14,7 @@ mod element;
 mod forms;
 mod huffman;
 mod input;
+mod labels;
 mod lanes;
 mod lossy;
 mod native;

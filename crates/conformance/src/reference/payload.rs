@@ -1,7 +1,9 @@
 //! Payloads, and the small pipelines that only nest others.
 
 use super::input::{Input, elements, numbers};
-use super::{Chunk, Decoder, Element, bwt, classic, forms, lossy, native, texture, wavelet};
+use super::{
+    Chunk, Decoder, Element, bwt, classic, forms, labels, lossy, native, texture, wavelet,
+};
 
 impl Decoder {
     /// The chunk's elements, little-endian and in C order.
@@ -33,6 +35,7 @@ impl Decoder {
             22 => forms::lzma(input, size),
             23 => forms::narrowed(self, input, chunk),
             24 => self.ibm_floats(input, chunk),
+            26 => labels::decode(self, input, chunk),
             _ => panic!("pipeline {id} is reserved"),
         };
         self.depth -= 1;

@@ -101,6 +101,7 @@ pub fn cases() -> Vec<Case> {
         ibm_floats(),
         adaptive(),
         showers(),
+        labels(),
     ]
     .concat()
 }
@@ -335,6 +336,23 @@ fn adaptive() -> Vec<Case> {
         sound.codec(Codec::Native),
         image.codec(Codec::Native).level(Level::Max),
         bytes.level(Level::Max),
+    ]
+}
+
+/// Cells with ragged borders, whose numbers have no order.
+fn labels() -> Vec<Case> {
+    let random = &mut Rng::with_seed(3);
+    let names: Vec<f64> = (0..64).map(|_| random.u8(..).into()).collect();
+    let mut cell = |at: usize, [height, width]: [usize; 2]| {
+        let [z, y, x] = [at / width / height, at / width % height, at % width].map(|x| x as f64);
+        let ragged = if random.u8(..5) == 0 { random.f64() } else { 0.0 };
+        let across = (x + 4.0 * wave(y / 5.0 + z / 9.0) + ragged + 4.0) / 23.0;
+        let down = (y + 3.0 * wave(x / 7.0) + z / 2.0 + ragged + 3.0) / 19.0;
+        names[(across as usize + 5 * down as usize) % 64]
+    };
+    vec![
+        array(U8, &[90, 130], |at| cell(at, [90, 130])).level(Level::Max),
+        array(U32, &[6, 40, 60], |at| cell(at, [40, 60]) * 1e7).level(Level::Max),
     ]
 }
 

@@ -5,7 +5,7 @@
 //! one are summed as vectors, and stretches where all neighbours are zero take one symbol.
 
 use super::stream::{Coder, Reader, Stream, Writer};
-use super::table::{SYMBOLS, Table};
+use super::table::{LIKELY, SYMBOLS, Table};
 use crate::Error;
 use floatpress_simd::{Buffer, Simd, Vector, Word, dispatch, transpose};
 
@@ -24,10 +24,6 @@ const OWN_WEIGHT: u32 = 24;
 const REST_IS_ZERO: usize = 0;
 const CELL_IS_ZERO: usize = 1;
 const HAS_VALUES: usize = 2;
-
-/// A zero with a greater chance gets a branch of its own. The CPU guesses that, and so starts on the
-/// next value without waiting. The stream is the same.
-const LIKELY: u16 = 26_000;
 
 const CONTEXTS: usize = 19;
 const MOST_SHIFT: usize = 24;

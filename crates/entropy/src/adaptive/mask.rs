@@ -121,7 +121,8 @@ fn masks_come_back_and_outlines_are_cheap() {
             [((0..count).map(|at| disc(at).into()).collect(), 150), (noise, 4000)]
         {
             let (stream, mut restored) = (write(shape, &mut mask), vec![1; count]);
-            read(Reader::new(stream.state, &stream.words, &stream.raw), shape, &mut restored).unwrap();
+            read(Reader::new(stream.state, &stream.words, &stream.raw), shape, &mut restored)
+                .unwrap();
             let len = 4 * stream.words.len() + stream.raw.len();
             assert!(restored == mask && len < most, "{shape:?}: {len}");
         }

@@ -3,6 +3,7 @@
 //! Coefficients under a loss often take a few hundred bytes in all, which tables would double.
 
 pub mod integers;
+pub mod labels;
 pub mod mask;
 mod stream;
 mod table;

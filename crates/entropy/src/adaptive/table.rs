@@ -4,6 +4,10 @@
 pub(super) const PRECISION: u32 = 15;
 pub(super) const SYMBOLS: usize = 16;
 
+/// A first symbol with a greater chance gets a branch of its own. The CPU guesses that, and so starts
+/// on the next value without waiting. The stream is the same.
+pub(super) const LIKELY: u16 = 26_000;
+
 /// What one occurrence adds to a count. Guesses can weigh less than that.
 const OCCURRENCE: u32 = 16;
 /// Counts whose sum is over this are halved, so that old ones fade.

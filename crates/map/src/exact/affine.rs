@@ -7,7 +7,7 @@ use floatpress_simd::Word;
 
 /// The values that a lattice is sought in, and the fewer that each candidate is first tried on.
 const VALUES: usize = 128;
-const FEW: usize = 32;
+const FEW: [usize; 2] = [8, 32];
 /// Near zero, the rounding of a large base is many units in the last place. More than so many are no rounding.
 const FAR: u64 = 16;
 /// A step must be so many times the rounding error, or anything would fit.
@@ -60,9 +60,14 @@ impl Map {
         let far_misses = |map: Self| map.misses(sample, FAR);
         // Values that are off the lattice fit no better under other arithmetic.
         if least > 0 && best.is_none_or(|map| far_misses(map) < least) {
-            let few = &sample[..sample.len().min(FEW)];
             for map in lattice?.maps().filter(|map| map.is_valid(W::BITS)) {
-                if map.misses(few, 0) < least && misses(map) < least {
+                // Most candidates miss as often as the best, which a few values show.
+                let may_gain = |few: &usize| {
+                    let few = &sample[..sample.len().min(*few)];
+                    2 * map.misses(few, 0).saturating_sub(1) * sample.len()
+                        <= least.min(sample.len()) * few.len()
+                };
+                if FEW.iter().all(may_gain) && misses(map) < least {
                     (best, least) = (Some(map), misses(map));
                 }
                 if least == 0 {

@@ -36,6 +36,8 @@ pub(crate) struct Census {
     values: usize,
     /// The values that are in no match.
     new: usize,
+    /// Those of them that are copies from further back than the back end reaches.
+    far: usize,
     /// The values that are [`Changes`], and the bits that prediction spends on each.
     changes: f64,
     change_bits: f64,
@@ -47,6 +49,11 @@ impl Census {
     /// The share of the values that lie in a match.
     pub fn in_matches(self) -> f64 {
         1.0 - self.new as f64 / self.values as f64
+    }
+
+    /// The share of the values that are copies which the back end cannot reach.
+    pub fn far(self) -> f64 {
+        self.far as f64 / self.values as f64
     }
 
     /// The share of the changes that lie in a match.
@@ -86,7 +93,9 @@ impl Counter {
         prices: Prices,
     ) -> Census {
         let (data, size, count) = (chunk.data, chunk.spec.element.size(), chunk.spec.count());
-        let key_bytes = ((LEAST_MATCH_BITS / bits) as usize).saturating_add(1).saturating_mul(size);
+        let change_bits = bits / all_changes.map_or(1.0, |all| all.share);
+        let key_bytes =
+            ((LEAST_MATCH_BITS / change_bits) as usize).saturating_add(1).saturating_mul(size);
         let mask = u128::MAX >> (8 * LONGEST_KEY.saturating_sub(key_bytes));
         let sample = sample.min(count);
         self.places.clear();
@@ -99,12 +108,12 @@ impl Counter {
             let before =
                 std::mem::replace(&mut places[slot], at as u32 + 1).checked_sub(1)? as usize;
             let other = u128::from_le_bytes(*data[before..].first_chunk()?) & mask;
-            at.checked_sub(before)
-                .filter(|distance| other == key && (1..prices.reach).contains(distance))
+            at.checked_sub(before).filter(|distance| other == key && *distance > 0)
         };
         let (windows, mut anchor) = (sample.div_ceil(WINDOW), 0);
         let (len, stride) = (sample / windows * size, ((2 * count / sample) | 1) * size);
         let (mut new, mut changes, mut matches, mut distances) = (0, 0.0, 0u32, 0);
+        let mut far = 0;
         for window in 1..=windows {
             // Anchors let a window find long repeats of what lies before it.
             let end = len + (data.len() - len) / size * (4 * window - 1) / (4 * windows) * size;
@@ -122,6 +131,10 @@ impl Counter {
                     continue;
                 };
                 let stop = at + common_prefix(&data[at..end], &data[at - distance..]) / size * size;
+                if distance >= prices.reach {
+                    (far, at) = (far + stop - at, stop);
+                    continue;
+                }
                 let earlier =
                     data[..at - distance].iter().rev().zip(data[new_from..at].iter().rev());
                 at -= earlier.take_while(|(a, b)| a == b).count() / size * size;
@@ -135,8 +148,14 @@ impl Counter {
         }
         let match_bits =
             f64::from(matches) * prices.match_bits + f64::from(distances) * prices.distance_bits;
-        let change_bits = bits / all_changes.map_or(1.0, |all| all.share);
-        Census { values: windows * len / size, new: new / size, changes, change_bits, match_bits }
+        Census {
+            values: windows * len / size,
+            new: new / size,
+            far: far / size,
+            changes,
+            change_bits,
+            match_bits,
+        }
     }
 }
 

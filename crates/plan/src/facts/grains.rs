@@ -9,19 +9,15 @@ use floatpress_simd::Word;
 
 /// The values in a window: enough to find a map, and few enough to lie within one series.
 pub(crate) const WINDOW: usize = 32;
-/// A window takes about as long as coding a fiftieth of so many bytes.
+/// A window takes about as long as coding a fiftieth of this many bytes.
 const BYTES_FOR_A_WINDOW: usize = 64 << 10;
+/// The fewest windows that tell anything, and the most that are looked at.
 const WINDOWS: [usize; 2] = [3, 12];
 
 /// The map that fits all floats.
 pub(crate) const ANY: Map = Map::Ordered(0);
-/// The bits of a correction, and those of an exception beside its value.
-const CORRECTION_BITS: f32 = 3.0;
+/// The bits of an exception beside its value.
 const EXCEPTION_BITS: f32 = 16.0;
-/// A map that does not last counts as so many times the cost of the shared one, however many exceptions it has.
-const MOST_LOSS: f32 = 1.5;
-/// A window adds its own map only if that saves so many bits of each value on the known ones.
-const LEAST_GAIN: f32 = 0.5;
 
 /// The share of the bits that maps of their own must save: usually, and with the benefit of the doubt.
 const LEAST_SAVINGS: [f32; 2] = [0.1, 0.01];
@@ -33,58 +29,48 @@ pub(crate) fn window_count(chunk: Chunk, effort: &Tries) -> usize {
     if has_maps && windows >= WINDOWS[0] { windows.min(WINDOWS[1] * effort.patience) } else { 0 }
 }
 
-/// Whether the map of a window at each start saves much on another that lies so far `apart`,
-/// against one map for all. The values of a window lie `stride` apart.
-pub(crate) fn differ(
-    chunk: Chunk,
-    starts: impl Iterator<Item = usize>,
-    [stride, apart]: [usize; 2],
-    effort: &Tries,
-) -> bool {
+/// Whether a map for each of the windows at these starts saves much on one map for all.
+pub(crate) fn differ(chunk: Chunk, starts: impl Iterator<Item = usize>, effort: &Tries) -> bool {
     let (numbers, starts) = (Numbers::of(chunk), starts.collect::<Vec<_>>());
     let saving = match chunk.spec.element.size() {
-        4 => saving::<u32>(numbers, &starts, stride, apart),
-        _ => saving::<u64>(numbers, &starts, stride, apart),
+        4 => saving::<u32>(numbers, &starts),
+        _ => saving::<u64>(numbers, &starts),
     };
     saving > LEAST_SAVINGS[usize::from(effort.doubts)]
 }
 
-pub(crate) fn window<W: Word>(numbers: Numbers, start: usize, stride: usize) -> [W; WINDOW] {
-    std::array::from_fn(|at| W::from_u64(numbers.bits(start + at * stride)))
+pub(crate) fn window<W: Word>(numbers: Numbers, start: usize) -> [W; WINDOW] {
+    std::array::from_fn(|at| W::from_u64(numbers.bits(start + at)))
 }
 
 /// The share of the bits that is saved.
-fn saving<W: Word>(numbers: Numbers, starts: &[usize], stride: usize, apart: usize) -> f32 {
-    let windows: Vec<_> = starts.iter().map(|&start| window::<W>(numbers, start, stride)).collect();
+fn saving<W: Word>(numbers: Numbers, starts: &[usize]) -> f32 {
+    let windows: Vec<_> = starts.iter().map(|&start| window::<W>(numbers, start)).collect();
     let maps = find_maps(&windows, usize::MAX);
     if maps.len() == 1 {
         return 0.0;
     }
-    let (mut alone, mut together) = (Vec::new(), vec![Vec::new(); maps.len()]);
-    for (first, start) in windows.iter().zip(starts) {
-        let second = window::<W>(numbers, start + apart, stride);
-        let costs: Vec<_> =
-            maps.iter().map(|&map| (bits(map, first), bits(map, &second))).collect();
-        together.iter_mut().zip(&costs).for_each(|(total, cost)| total.push(cost.1));
-        alone.push(costs.iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |cost| cost.1));
+    let (mut alone, mut together) = (1.0, vec![1.0; maps.len()]);
+    for window in &windows {
+        let costs = maps.iter().map(|&map| bits(map, window));
+        let costs = costs.zip(&mut together).map(|(cost, total)| {
+            *total += cost;
+            cost
+        });
+        alone += costs.fold(f32::MAX, f32::min);
     }
-    let sum = |costs: &[f32]| 1.0 + costs.iter().sum::<f32>();
-    let best = together.iter().min_by(|a, b| sum(a).total_cmp(&sum(b))).unwrap_or(&alone);
-    let alone = alone.iter().zip(best).map(|(own, shared)| own.min(MOST_LOSS * shared));
-    1.0 - sum(&alone.collect::<Vec<_>>()) / sum(best)
+    1.0 - alone / together.into_iter().fold(f32::MAX, f32::min)
 }
 
-/// At most so many maps that between them suit the windows. The first fits all.
+/// At most `most` maps that between them suit the windows. The first fits all.
 pub(crate) fn find_maps<W: Word>(windows: &[[W; WINDOW]], most: usize) -> Vec<Map> {
     let mut maps = vec![ANY];
     for window in windows {
         let found = Map::detect(Kind::Float, window);
         let own = Map::refine(window, found.get(1).copied()).unwrap_or(found[found.len() - 1]);
-        if maps.len() < most && !maps.contains(&own) {
-            let bar = bits(own, window) + LEAST_GAIN * WINDOW as f32;
-            if maps.iter().all(|&map| bits(map, window) > bar) {
-                maps.push(own);
-            }
+        let is_better = |&map: &Map| map != own && bits(map, window) > bits(own, window);
+        if maps.len() < most && maps.iter().all(is_better) {
+            maps.push(own);
         }
     }
     maps
@@ -109,7 +95,6 @@ pub(crate) fn bits<W: Word>(map: Map, values: &[W]) -> f32 {
             continue;
         }
         total += cost(integer.minus(before.replace(integer).unwrap_or(integer)).to_i64());
-        total += if miss == 0 { 0.0 } else { CORRECTION_BITS };
     }
     total
 }

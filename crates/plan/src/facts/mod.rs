@@ -3,10 +3,13 @@
 pub mod axes;
 mod census;
 mod changes;
+pub mod channels;
 pub mod grains;
 pub mod numbers;
 pub mod periods;
+pub mod phases;
 pub mod planes;
+pub mod seen;
 
 use crate::effort::Tries;
 use crate::inner::{Inner, Spares};
@@ -83,7 +86,7 @@ impl<'a> Facts<'a> {
 
     /// What the numbers take in the order that they have, without any matches.
     pub fn predicted_bytes(&self) -> f64 {
-        self.bytes_under(Kinds::PREDICTORS | Kinds::ADAPTIVE | Kinds::TRANSFORMS)
+        self.bytes_under(Kinds::PREDICTORS | Kinds::ADAPTIVE | Kinds::TRANSFORMS | Kinds::SPARSE)
     }
 
     /// The same for each value, in bits.

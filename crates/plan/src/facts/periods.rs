@@ -5,7 +5,7 @@
 
 use super::numbers::{Numbers, cost};
 use crate::effort::Tries;
-use crate::sampling::scattered;
+use crate::sampling::{mean_and_error, scattered};
 use floatpress_codec::{ChunkSpec, MOST_CHANNELS};
 use floatpress_simd::{Simd, Vector, dispatch};
 
@@ -13,52 +13,46 @@ use floatpress_simd::{Simd, Vector, dispatch};
 const FEWEST_TO_SEARCH: usize = 48 << 10;
 /// Every lag up to this one is tried as the width of a record.
 const WIDEST_RECORD: usize = 32;
-/// A row has at least so many records, and there are at least so many rows.
+/// The records in a row. A shorter one would be channels, and a longer one takes too long to find.
 const SHORTEST_ROW: usize = MOST_CHANNELS + 1;
-const FEWEST_ROWS: usize = 16;
 const LONGEST_ROW: usize = 16_384;
-/// The same for the rows of a slice.
+/// The same for the rows in a slice.
 const LOWEST_SLICE: usize = 8;
-const FEWEST_SLICES: usize = 3;
 const HIGHEST_SLICE: usize = 2048;
+/// The rows, and the slices, that an array must have for those neighbours to be of use.
+const FEWEST_ROWS: usize = 16;
+const FEWEST_SLICES: usize = 3;
 
-/// Rows are nominated by how so many stretches of so many slopes match at each lag. The stretches
-/// are the liveliest of twice as many.
+/// The stretches of slopes that are matched at each lag to nominate rows, and the records in each.
+/// They are the liveliest of twice as many.
 const STRETCHES: usize = 4;
 const STRETCH: usize = 128;
-/// A slope reaches over so many records, so that noise does not hide it.
+/// The records that a slope reaches over, so that noise does not hide it.
 const SLOPE_REACH: usize = 3;
-/// So many of the best matches are nominated.
+/// The best matches that are nominated.
 const NOMINEES: usize = 6;
 
-/// In a small array of at least so many values, only a period is sought that recurs so often, and
-/// that misses so many times less than the mean of all lags.
+/// The values from which an array that is not searched may still show a nearly exact period.
 const FEWEST_FOR_A_PERIOD: usize = 2049;
-const FEWEST_PERIODS: usize = 8;
+/// The factor by which such a period must miss less than the mean of all lags.
 const CLEAR_DIP: u64 = 5;
 
-/// From so many values on, a record of up to this width is sought first. At so many places, it must
-/// save so many bits of each value.
-const FEWEST_FOR_A_WIDTH: usize = 128;
+/// The widest record that is found at a glance, the places of that glance, and the bits that it must
+/// save on each value.
 const WIDEST_CLEAR_RECORD: usize = 8;
 const WIDTH_SAMPLE: usize = 24;
 const CLEAR_GAIN: f32 = 1.5;
 
-/// The places of the first sample. Each later one has so many times more, and so many times fewer lags.
+/// The places of the first sample, and of the last one in a large array.
 const FIRST_SAMPLE: usize = 32;
-const NARROWING: usize = 4;
 const LAST_SAMPLE: usize = 2048;
-/// A smaller array ends sooner, at one place for so many values.
+/// The factor by which each sample has more places and fewer lags than the one before.
+const NARROWING: usize = 4;
+/// The values for each place of the last sample in a smaller array.
 const VALUES_FOR_A_PLACE: usize = 512;
-/// A lag must save so many bits of each value, and so many standard errors of its sample.
+/// The bits of each value that a lag must save, and the standard errors of its sample.
 const LEAST_GAIN: f32 = 0.08;
 const LEAST_ERRORS: f32 = 4.0;
-/// So many multiples of a record's width must each stand out by this share of the first, at so many places.
-const TEETH: usize = 3;
-const LEAST_TOOTH: f32 = 0.35;
-const COMB_SAMPLE: usize = 512;
-/// The row above may predict so many bits worse than the row itself, and still add to it.
-const MOST_LOSS_OF_A_ROW: f32 = 0.5;
 /// A multiple of a period serves as well as the period, which wins with this share of its gain.
 const SHARE_OF_A_MULTIPLE: f32 = 0.85;
 
@@ -86,15 +80,12 @@ pub(crate) fn find_shape(numbers: Numbers, spec: ChunkSpec, effort: &Tries) -> O
             .or_else(|| (count >= FEWEST_FOR_A_PERIOD).then(|| find_clear_period(numbers))?)?;
         return Some(Shape { lengths: vec![count / period, period], is_sure: width.is_some() });
     }
-    let judge = |reach: usize| Judge { count, reach, patience: effort.patience };
+    let lags = |reach: usize| Lags { count, reach, patience: effort.patience };
     let mut row = None;
     if channels == 1 {
         let gain = |at, lag| cost(numbers.step(at, 1)) - cost(numbers.step(at, lag));
-        let judge = judge(TEETH * WIDEST_RECORD + 1);
-        match judge
-            .best((2..=WIDEST_RECORD).collect(), &gain)
-            .filter(|&width| is_comb(numbers, width, &judge))
-        {
+        let widths = lags(WIDEST_RECORD);
+        match widths.best((2..=WIDEST_RECORD).collect(), &gain) {
             Some(width @ ..=MOST_CHANNELS) => channels = width,
             wider => row = wider,
         }
@@ -102,16 +93,10 @@ pub(crate) fn find_shape(numbers: Numbers, spec: ChunkSpec, effort: &Tries) -> O
     let longest = (count / channels / FEWEST_ROWS).min(LONGEST_ROW);
     if row.is_none() && longest > SHORTEST_ROW {
         let nominees = nominate_rows(numbers, channels, longest);
-        let (judge, with) = (judge((longest + 1) * channels), |at, row| {
+        let (rows, with) = (lags((longest + 1) * channels), |at, row| {
             cost_with_row(numbers, at, channels, row * channels)
         });
-        // The pitch of a sound stands out too, but its near past tells far more.
-        let loss = |at, row| with(at, row) - cost_along(numbers, at, channels);
-        let is_of_use =
-            |&row: &usize| judge.measure(row, COMB_SAMPLE, &loss).0 < MOST_LOSS_OF_A_ROW;
-        row = judge
-            .best(nominees, &|at, row| with(at, unrelated(row)) - with(at, row))
-            .filter(is_of_use);
+        row = rows.best(nominees, &|at, row| with(at, unrelated(row)) - with(at, row));
     }
     let slice = row.and_then(|row| {
         let width = row * channels;
@@ -119,7 +104,7 @@ pub(crate) fn find_shape(numbers: Numbers, spec: ChunkSpec, effort: &Tries) -> O
         let slope = |at| numbers.step(at, channels);
         let miss = |at, rows: usize| cost(slope(at).wrapping_sub(slope(at - rows * width)));
         let gain = |at, rows: usize| miss(at, unrelated(rows)) - miss(at, rows);
-        judge((highest + 1) * width + channels).best((LOWEST_SLICE..=highest).collect(), &gain)
+        lags((highest + 1) * width + channels).best((LOWEST_SLICE..=highest).collect(), &gain)
     });
     let mut shape: Vec<usize> =
         [slice, row, Some(channels).filter(|&len| len > 1)].into_iter().flatten().collect();
@@ -127,32 +112,15 @@ pub(crate) fn find_shape(numbers: Numbers, spec: ChunkSpec, effort: &Tries) -> O
     (shape.len() > axes).then_some(Shape { lengths: shape, is_sure: false })
 }
 
-/// Whether every multiple of `width` stands out among the lags, as those of a record do. In a long
-/// period, a single lag may stand out by chance.
-fn is_comb(numbers: Numbers, width: usize, judge: &Judge) -> bool {
-    let miss = |at: usize, lag: usize| cost(numbers.step(at, lag));
-    let dip = |at, lag: usize| (miss(at, lag - 1) + miss(at, lag + 1)) / 2.0 - miss(at, lag);
-    let dips: [f32; TEETH] =
-        std::array::from_fn(|tooth| judge.measure((tooth + 1) * width, COMB_SAMPLE, &dip).0);
-    dips.iter().all(|&dip| dip > LEAST_TOOTH * dips[0])
-}
-
 /// The bits of a value under the best of three predictors that use the row `width` values back.
 fn cost_with_row(numbers: Numbers, at: usize, channels: usize, width: usize) -> f32 {
     let (own, above) = (numbers.get(at), numbers.get(at - width));
     let (left, up) = (own.wrapping_sub(numbers.get(at - channels)), own.wrapping_sub(above));
     let left_above = above.wrapping_sub(numbers.get(at - width - channels));
-    least([up, left.wrapping_sub(left_above), (left >> 1) + (up >> 1)])
-}
-
-/// The same for three that stay in its row.
-fn cost_along(numbers: Numbers, at: usize, channels: usize) -> f32 {
-    let (left, before) = (numbers.step(at, channels), numbers.step(at - channels, channels));
-    least([left, left.wrapping_sub(before), left.wrapping_add(before)])
-}
-
-fn least(misses: [i64; 3]) -> f32 {
-    misses.map(cost).into_iter().fold(f32::MAX, f32::min)
+    [up, left.wrapping_sub(left_above), (left >> 1) + (up >> 1)]
+        .map(cost)
+        .into_iter()
+        .fold(f32::MAX, f32::min)
 }
 
 /// A lag a little shorter than `lag` that has nothing to do with it.
@@ -200,10 +168,11 @@ fn misses_by_lag(numbers: Numbers, channels: usize, longest: usize, stretches: u
 
 /// A width of records whose channels differ so much that a few places show it.
 fn find_clear_width(numbers: Numbers) -> Option<usize> {
-    let count = Some(numbers.count()).filter(|&count| count >= FEWEST_FOR_A_WIDTH)?;
-    let judge = Judge { count, reach: WIDEST_CLEAR_RECORD, patience: 1 };
+    let count =
+        Some(numbers.count()).filter(|&count| count >= FEWEST_ROWS * WIDEST_CLEAR_RECORD)?;
+    let lags = Lags { count, reach: WIDEST_CLEAR_RECORD, patience: 1 };
     let bits: [f32; WIDEST_CLEAR_RECORD] = std::array::from_fn(|lag| {
-        judge.measure(lag + 1, WIDTH_SAMPLE, &|at, lag| cost(numbers.step(at, lag))).0
+        lags.measure(lag + 1, WIDTH_SAMPLE, &|at, lag| cost(numbers.step(at, lag))).0
     });
     let most_gain = bits[0] - bits.into_iter().fold(f32::MAX, f32::min);
     let serves = |width: &usize| {
@@ -211,14 +180,14 @@ fn find_clear_width(numbers: Numbers) -> Option<usize> {
     };
     let gain = |at, lag| cost(numbers.step(at, 1)) - cost(numbers.step(at, lag));
     (2..=WIDEST_CLEAR_RECORD).find(serves).filter(|&width| {
-        let (mean, error) = judge.measure(width, NARROWING * WIDTH_SAMPLE, &gain);
+        let (mean, error) = lags.measure(width, NARROWING * WIDTH_SAMPLE, &gain);
         mean > CLEAR_GAIN.max(LEAST_ERRORS * error)
     })
 }
 
-/// A period so nearly exact that one stretch shows it, and no judge is needed.
+/// A period so nearly exact that one stretch shows it, and no second sample is needed.
 fn find_clear_period(numbers: Numbers) -> Option<usize> {
-    let longest = numbers.count() / FEWEST_PERIODS;
+    let longest = 2 * numbers.count() / FEWEST_ROWS;
     let misses = misses_by_lag(numbers, 1, longest, 1);
     let mean = misses.iter().map(|&miss| u64::from(miss)).sum::<u64>() / misses.len() as u64;
     let is_clear = |lag: &usize| u64::from(misses[*lag]) * CLEAR_DIP < mean;
@@ -261,7 +230,7 @@ fn nominate_rows(numbers: Numbers, channels: usize, longest: usize) -> Vec<usize
 }
 
 /// Tells which lag saves the most.
-struct Judge {
+struct Lags {
     count: usize,
     /// A test looks back no further than this.
     reach: usize,
@@ -272,14 +241,12 @@ struct Judge {
 /// The bits that a lag saves at a place.
 type Gain<'a> = &'a dyn Fn(usize, usize) -> f32;
 
-impl Judge {
+impl Lags {
     /// The mean gain on so many places, and its standard error.
     fn measure(&self, lag: usize, places: usize, gain: Gain) -> (f32, f32) {
         let gains = scattered(self.count.saturating_sub(self.reach), places)
             .map(|at| gain(self.reach + at, lag));
-        let (sum, squares) = gains.fold((0.0, 0.0), |(sum, squares), x| (sum + x, squares + x * x));
-        let mean = sum / places as f32;
-        (mean, ((squares / places as f32 - mean * mean).max(0.0) / places as f32).sqrt())
+        mean_and_error(gains)
     }
 
     fn best(&self, mut lags: Vec<usize>, gain: Gain) -> Option<usize> {

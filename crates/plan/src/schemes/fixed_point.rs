@@ -13,16 +13,16 @@ use floatpress_container::ElementType;
 /// The places of the probe, and of the sample from which the unit is chosen.
 const PLACES: usize = 128;
 const UNIT_PLACES: usize = 2048;
-/// The sign or the exponent must change from one value to the next at one place in so many, or
-/// their bits measure them well enough.
+/// The share of the places at which the sign or the exponent must change from one value to the next,
+/// as one in this many. Otherwise their bits measure them well enough.
 const CHANGES_ONE_IN: usize = 12;
 /// Values that pack into a smaller share of their size have a map, or repeat.
 const LEAST_SHARE: f64 = 0.45;
 /// Neighbours must differ by this many octaves less than their size.
 const LEAST_OCTAVES: f64 = 0.5;
-/// One value in so many may be so large that it is coarser than the unit, and wastes bits; and one
-/// in so many so small or so large that it is kept whole.
+/// The values, as one in this many, that may be coarser than the unit and so waste bits.
 const COARSE_ONE_IN: usize = 256;
+/// The same for those so small or so large that they are kept whole.
 const WHOLE_ONE_IN: usize = 128;
 /// The octaves that are left above the largest value of the sample.
 const HEADROOM: u32 = 2;

@@ -12,7 +12,7 @@ use floatpress_codec::{Chunk, Result, groups};
 use floatpress_map::exact::Map;
 use floatpress_simd::Word;
 
-/// Short items are judged in blocks of about so many values.
+/// Short items are judged in blocks of about this many values.
 const BLOCK: usize = 16;
 /// Longer items than this are judged one by one.
 const LONG_ITEM: usize = 4 * WINDOW;
@@ -26,8 +26,6 @@ const GROUP_BITS: f32 = 1200.0;
 
 /// Values that take fewer bits than this have no precision that a map could still take away.
 const LEAST_BITS: f64 = 2.0;
-/// The values for which a precision must last for the probe to count it, unless it doubts.
-const SHORTEST_RUN: usize = 1024;
 
 /// Proposes groups if the precision changes along the chunk.
 pub(super) fn propose(facts: &Facts, _: &mut Inner) -> Result<Vec<Proposal>> {
@@ -35,17 +33,11 @@ pub(super) fn propose(facts: &Facts, _: &mut Inner) -> Result<Vec<Proposal>> {
     if !effort.doubts && facts.predicted_bits() < LEAST_BITS {
         return Proposal::none();
     }
-    let run = if effort.doubts { 0 } else { SHORTEST_RUN };
     let (count, windows) = (chunk.spec.count(), grains::window_count(chunk, effort));
     // In a volume, slices may differ; rows cannot be taken out of them without loss.
     let axes = chunk.spec.shape.iter().position(|&len| len > 1).unwrap_or(0) + 1;
-    let item = chunk.spec.shape.iter().skip(axes).product::<usize>();
-    let apart = if item > LONG_ITEM { run.min(item / 4) } else { run };
-    // Both windows of a pair lie in one long item.
-    let span = if item > LONG_ITEM { item } else { count.max(1) };
-    let starts =
-        scattered(count, windows).map(|at| at - (at % span + apart + WINDOW).saturating_sub(span));
-    if windows == 0 || !grains::differ(chunk, starts, [1, apart], effort) {
+    let starts = scattered(count.saturating_sub(WINDOW), windows);
+    if windows == 0 || !grains::differ(chunk, starts, effort) {
         return Proposal::none();
     }
     let recipe = match chunk.spec.element.size() {
@@ -62,7 +54,7 @@ struct Groups(groups::Recipe);
 
 impl Recipe for Groups {
     fn write(&self, facts: &Facts, inner: &mut Inner, out: &mut Vec<u8>) -> Result<f64> {
-        let inner = &mut inner.without(Kinds::VIEWS | Kinds::GROUPS);
+        let inner = &mut inner.without(Kinds::ARRANGEMENTS);
         inner.lend(|scratch, inner| self.0.write(scratch, facts.chunk, inner, out))?;
         Ok(costs::MOVE * facts.count())
     }
@@ -75,7 +67,7 @@ fn sort<W: Word>(chunk: Chunk, axes: usize) -> groups::Recipe {
     let units = count.div_ceil(unit);
     // A long unit is judged by a window in its middle.
     let first_judged = |at: usize| at * unit + unit.saturating_sub(WINDOW) / 2;
-    let window = |at: usize| grains::window::<W>(numbers, first_judged(at).min(count - WINDOW), 1);
+    let window = |at: usize| grains::window::<W>(numbers, first_judged(at).min(count - WINDOW));
     let windows: Vec<_> = scattered(units, WINDOWS).map(window).collect();
     let maps = grains::find_maps(&windows, MOST_MAPS[usize::from(is_long)]);
     let mut costs = Vec::with_capacity(units * maps.len());

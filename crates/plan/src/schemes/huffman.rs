@@ -16,18 +16,16 @@ use floatpress_predict::{Fixed, Grid, Predictor};
 use floatpress_simd::lanes::LANES;
 use floatpress_simd::{Buffer, Word, by_width};
 
-/// The first values of a strip have no neighbours, which costs about so many times their width.
+/// The first values of a strip have no neighbours, which costs about this many times their width.
 const STRIP_START: f64 = 1.5;
 
 /// The forks of a code are a small part of the time, so a cycle of theirs fetches this share of the price.
 const CODE_PRICE_SHARE: f64 = 0.5;
 
-/// In memory order a hole is coded like any value, at about so many bits, until it is so long that
-/// whole groups are zero.
+/// The bits of each place of a hole in memory order, where it is coded like any value.
 const HOLE_BITS: f64 = 3.0;
-const LONGEST_CODED_HOLE: usize = 12;
 
-/// A lane for each row may take so many times the steps of full lanes, and so many more.
+/// A lane for each row may take this many times the steps of full lanes, and this many more.
 const MOST_IDLE: usize = 4;
 const FREE_STEPS: usize = 256;
 
@@ -83,12 +81,7 @@ impl Scratch {
         let planes = scores.len() as f64;
         let (rules, row_costs): (Vec<Rule>, Vec<f64>) =
             scores.iter().map(|scored| best_rule(scored, &grid, integers.row_width())).unzip();
-        let holes: usize = integers
-            .varying
-            .iter()
-            .flat_map(|plane| &plane.holes.runs)
-            .map(|run| run.len().min(LONGEST_CODED_HOLE))
-            .sum();
+        let holes: usize = integers.varying.iter().map(|plane| plane.holes.count()).sum();
         let in_rows = row_costs.iter().sum::<f64>() + holes as f64 / count * HOLE_BITS;
         let lane_cycles = planes * (places * halves * costs::PLACE + costs::LANES_SETUP / count);
         let starts = if grid.layout().skew() == 0 { grid.layout().lanes() - 1 } else { 0 };

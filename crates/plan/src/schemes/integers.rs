@@ -33,7 +33,8 @@ pub(super) fn propose(facts: &Facts, inner: &mut Inner) -> Result<Vec<Proposal>>
         _ => return Proposal::none(),
     };
     let estimate = Estimate {
-        bytes: SHARE_LEFT * bytes,
+        // As integers they are taken to save as large a share again.
+        bytes: bytes * bytes / facts.predicted_bytes(),
         doubt: 0.0,
         cycles: (costs::MOVE + costs::REPEAT + costs::USUAL) * facts.count(),
         encoding_cycles: (2.0 * costs::PLANNING + costs::FINDING_REPEATS) * facts.count(),
@@ -44,14 +45,11 @@ pub(super) fn propose(facts: &Facts, inner: &mut Inner) -> Result<Vec<Proposal>>
     )
 }
 
-/// About the share that integers leave of what the matches of doubles take.
-const SHARE_LEFT: f64 = 0.9;
-
 struct Integers(narrowed::Recipe);
 
 impl Recipe for Integers {
     fn write(&self, facts: &Facts, inner: &mut Inner, out: &mut Vec<u8>) -> Result<f64> {
-        let inner = &mut inner.without(Kinds::VIEWS | Kinds::GROUPS);
+        let inner = &mut inner.without(Kinds::ARRANGEMENTS);
         inner.lend(|scratch, inner| self.0.write(scratch, facts.chunk, inner, out))?;
         Ok(costs::MOVE * facts.count())
     }

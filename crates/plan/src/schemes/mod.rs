@@ -2,6 +2,7 @@
 
 mod blockwise;
 mod bwt;
+mod channels;
 mod constant;
 mod corners;
 mod fields;
@@ -10,13 +11,17 @@ mod groups;
 mod huffman;
 mod ibm;
 mod integers;
+mod labels;
 pub(crate) mod lz;
 mod lzma;
 mod network;
 mod packed;
+mod phases;
 mod rans;
 mod repeats;
+mod scouts;
 mod sections;
+mod series;
 mod singles;
 mod sparse;
 mod strips;
@@ -41,13 +46,16 @@ pub(crate) const SCHEMES: &[Scheme] = &[
     scheme(Kinds::IBM, ibm::propose),
     scheme(Kinds::VIEWS, singles::propose),
     scheme(Kinds::VIEWS, views::propose),
+    scheme(Kinds::CHANNELS, phases::propose),
+    scheme(Kinds::CHANNELS, channels::propose),
+    scheme(Kinds::TRANSFORMS, labels::propose),
+    scheme(Kinds::SPARSE, sparse::propose),
     scheme(Kinds::PREDICTORS, constant::propose),
     scheme(Kinds::PREDICTORS, packed::propose),
     scheme(Kinds::PREDICTORS, huffman::propose),
     scheme(Kinds::PREDICTORS, rans::propose),
     scheme(Kinds::ADAPTIVE, blockwise::propose),
     scheme(Kinds::ADAPTIVE, network::propose),
-    scheme(Kinds::TRANSFORMS, sparse::propose),
     scheme(Kinds::TRANSFORMS, fixed_point::propose),
     scheme(Kinds::TRANSFORMS, subbands::propose),
     scheme(Kinds::UNFILTERED, lz::unfiltered::propose),
@@ -55,8 +63,10 @@ pub(crate) const SCHEMES: &[Scheme] = &[
     scheme(Kinds::MATCHES, lz::matches::propose),
     scheme(Kinds::MATCHES, lz::planes::propose),
     scheme(Kinds::MATCHES, lz::filters::propose),
+    scheme(Kinds::MATCHES, lz::high_bits::propose),
     scheme(Kinds::REPEATS, repeats::propose),
     scheme(Kinds::REPEATS, corners::propose),
+    scheme(Kinds::VIEWS, series::propose),
     scheme(Kinds::GROUPS, integers::propose),
     scheme(Kinds::GROUPS, groups::propose),
     scheme(Kinds::GROUPS, strips::propose),

@@ -17,7 +17,7 @@ use floatpress_simd::{Word, by_width};
 
 /// A network and its tables take about a kilobyte, which a plane of fewer bytes cannot save.
 const SMALLEST_PLANE_BYTES: f64 = 8192.0;
-/// A step takes as long however few of its lanes are used, so there may be only so many places for
+/// A step takes as long however few of its lanes are used, so there may be only this many places for
 /// each value.
 const MOST_PLACES: f64 = 2.0;
 
@@ -40,11 +40,11 @@ const IN_PLANES: [&[[i32; 3]]; 2] = [&[[0, 0, 0], [0, 0, 1], [0, 1, 0]], &[[0, 0
 /// The values from which the centre and the spread of a plane are taken.
 const SPREAD_SAMPLE: usize = 1024;
 /// The examples of all planes together, and at least those of each. Hundreds of weights cannot
-/// learn so many by heart.
+/// learn that many by heart.
 const EXAMPLES: usize = 1 << 18;
 const FEWEST_EXAMPLES: usize = 1 << 15;
 
-/// A small plane is shown at most so many times, so that training takes time in step with its size.
+/// A small plane is shown at most this many times, so that training takes time in step with its size.
 const MOST_PASSES: usize = 32;
 
 /// The hidden units, and the lessons that each network is given: one for each value, within these bounds.

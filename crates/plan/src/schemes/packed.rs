@@ -16,12 +16,12 @@ use floatpress_simd::{Buffer, Word, by_width, dispatch};
 const GROUP: usize = 16;
 const GROUPS: SampleSize = SampleSize { one_in: 32, least: 4, most: 64 };
 
-/// A value beyond the start of a count costs its group the full width, so the start lies one part
-/// in so many of the sample's range outside it.
+/// A value beyond the start of a count costs its group the full width, so the start lies this many
+/// halvings of the sample's range outside it.
 const SLACK_ONE_IN_LOG2: u32 = 4;
-/// A sample may still miss such values, so a count must save so many bits for each of its groups.
+/// A sample may still miss such values, so a count must save this many bits for each of its groups.
 const COUNT_MARGIN: f64 = 0.4;
-/// A running sum takes twice as long to decode as the other rules, and must save so many.
+/// A running sum takes twice as long to decode as the other rules, and must save this many.
 const SUM_MARGIN: f64 = 0.3;
 /// In shorter rows, each load from above waits for the store that made it.
 const SHORTEST_ROW_BYTES: usize = 64;

@@ -4,7 +4,7 @@ use crate::costs;
 use crate::effort::Prediction;
 use crate::facts::Facts;
 use crate::facts::planes::scores::{Scored, score_planes};
-use crate::facts::planes::{Planes, too_many_values};
+use crate::facts::planes::{Planes, range, too_many_values};
 use crate::inner::Inner;
 use crate::judge::{Cost, Judge};
 use crate::scheme::{Promise, Proposal, Recipe};
@@ -20,7 +20,7 @@ use floatpress_simd::{Word, by_width};
 /// From this many bits for a cycle on, strips save more time than their poor starts cost.
 const PRICE_FOR_STRIPS: f64 = 0.4;
 
-/// A sample sees neither contexts nor fine structure, so a predictor within this share and so many
+/// A sample sees neither contexts nor fine structure, so a predictor within this share and this many
 /// bits of the best is worth a real trial.
 const NEAR_MISS_SHARE: f64 = 1.25;
 const NEAR_MISS_BITS: f64 = 0.1;
@@ -69,8 +69,19 @@ fn encode<W: Word>(
     let values: &[W] = integers.values();
     let (planes, count) = (&integers.varying, integers.count());
     let (grid, bits_per_cycle) = (choose_grid(integers, count)?, integers.bits_per_cycle);
-    let scores = score_planes::<W>(integers, grid, effort, bits_per_cycle);
-    let shortlists: Vec<_> = scores.into_iter().map(|scored| shortlist(scored, effort)).collect();
+    // A thorough effort has no predictor among its trials anyway.
+    let predicts = effort.is_thorough || effort.neighbours == 0 || !integers.are_counts();
+    let shortlists: Vec<Vec<Predictor>> = match predicts {
+        true => Vec::from_iter(
+            score_planes::<W>(integers, grid, effort, bits_per_cycle)
+                .into_iter()
+                .map(|scored| shortlist(scored, effort)),
+        ),
+        false => values
+            .chunks_exact(count)
+            .map(|plane| vec![Predictor::None(range(plane)[0] as u64)])
+            .collect(),
+    };
     let taps: Vec<_> = shortlists.iter().flatten().flat_map(Predictor::taps).collect();
     let neighbours: Vec<_> = (CONTEXT.iter().take(effort.neighbours))
         .filter_map(|&(place, weight)| Some((grid.tap(place)?, weight)))

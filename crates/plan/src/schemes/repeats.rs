@@ -9,17 +9,15 @@ use floatpress_codec::{Chunk, Result, repeats};
 use floatpress_predict::repeats::Finder;
 use floatpress_simd::log2;
 
-/// About the bytes of a second header and table.
-const HEADER_BYTES: f64 = 20.0;
-
 /// The bits of a repeat beside its distance. Where a new record takes more than the farthest repeat,
 /// those that a probe cannot see are taken to save as large a share again.
 const REPEAT_BITS: f64 = 3.0;
 
-/// The share of its mean cost that a new record is taken to have, once the easy ones are gone.
-const LITERAL_SHARE: f64 = 0.6;
-/// What it is really worth only trials can show. A thorough effort starts from the mean, and
-/// multiplies or divides by this for as long as that gains.
+/// The bits by which the code of a record costs more than the probe allows for it.
+const CODE_BITS: f64 = 0.5;
+
+/// Once the easy records are gone, only trials can show what a new one is really worth. A thorough
+/// effort starts from the mean, and multiplies or divides by this for as long as that gains.
 const RUNG: f64 = 0.74;
 
 /// Proposes records of all channels, and single values.
@@ -33,15 +31,14 @@ pub(super) fn propose(facts: &Facts, inner: &mut Inner) -> Result<Vec<Proposal>>
             saving += saving.max(0.0) * (1.0 - saving);
         }
         let estimate = Estimate {
-            bytes: HEADER_BYTES + facts.predicted_bytes() * (1.0 - saving),
+            bytes: facts.predicted_bytes() * (1.0 - saving) + CODE_BITS * records / 8.0,
             doubt: saving.max(0.0),
             cycles: (costs::REPEAT + costs::USUAL) * records
                 + costs::USUAL * (1.0 - saving) * facts.count(),
             encoding_cycles: (costs::FINDING_REPEATS + costs::PLANNING) * records
                 + costs::PLANNING * facts.count(),
         };
-        let share = if facts.tries.doubts { 1.0 } else { LITERAL_SHARE };
-        let literal_bits = share * facts.predicted_bits() * channels as f64;
+        let literal_bits = facts.predicted_bits() * channels as f64;
         Proposal::new(
             Repeats { channels, literal_bits, rung: 0, to_beat: f64::MAX },
             Promise::About(estimate),

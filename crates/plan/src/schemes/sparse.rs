@@ -9,11 +9,13 @@ use floatpress_codec::{Result, sparse};
 
 /// In fewer values, the headers of two arrays cost more than they save.
 const FEWEST_VALUES: usize = 512;
-/// The places of the probe, of which at most one in so many may differ from the background.
+/// The places of the probe, of which at most one in this many may differ from the background.
 const PLACES: usize = 24;
 const PROBED_ONE_IN: usize = 3;
 /// The same for the whole chunk.
 const OTHERS_ONE_IN: usize = 5;
+/// Where fewer differ than one in this many, prediction has nothing to go by.
+const SURE_ONE_IN: usize = 12;
 /// Gaps pay where the others lie scattered: on average, a run of them is at most this long.
 const LONGEST_RUN: usize = 4;
 
@@ -55,7 +57,11 @@ pub(super) fn propose(facts: &Facts, _: &mut Inner) -> Result<Vec<Proposal>> {
     if gaps.is_empty() || gaps.len() > LONGEST_RUN * gaps.iter().filter(|&&gap| gap > 0).count() {
         return Proposal::none();
     }
-    Proposal::only(Sparse { background, gaps, values }, Promise::Due)
+    let is_sure = gaps.len() < count / SURE_ONE_IN && !facts.tries.doubts;
+    Proposal::only(
+        Sparse { background, gaps, values },
+        if is_sure { Promise::Sure } else { Promise::Due },
+    )
 }
 
 struct Sparse {

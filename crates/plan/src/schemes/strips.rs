@@ -1,12 +1,11 @@
 //! A wide image as upright strips, so that each part of it gets its own ranks, predictors and tables.
 
 use crate::costs;
-use crate::effort::Effort;
 use crate::facts::Facts;
 use crate::inner::Inner;
+use crate::judge::Cost;
 use crate::kinds::Kinds;
 use crate::scheme::{Estimate, Promise, Proposal, Recipe};
-use crate::settings::Settings;
 use floatpress_codec::{Chunk, Encode, Result, Role, groups, view};
 
 /// A narrower strip, or one of fewer pixels, loses more at its edge and in its tables than it gains.
@@ -25,13 +24,9 @@ pub(super) fn propose(facts: &Facts, inner: &mut Inner) -> Result<Vec<Proposal>>
         return Proposal::none();
     }
     let strips = Strips { widths: (0..count).map(|strip| (columns + strip) / count).collect() };
-    let (mut whole, mut cut) = (Vec::new(), Vec::new());
-    let scout = Settings { effort: &Effort::SCOUT, ..facts.settings };
-    let cycles = inner.with(scout).only(Kinds::PREDICTORS).total(|inner| {
-        inner.total(|inner| inner.encode(chunk, Role::Values, &mut whole).map(|()| 0.0))?;
-        strips.encode(chunk, inner, &mut cut)
-    })?;
-    let bytes = facts.predicted_bytes() * cut.len() as f64 / whole.len() as f64;
+    let whole = inner.scout(|inner, out| inner.encode(chunk, Role::Values, out).map(|()| 0.0))?;
+    let Cost { bytes, cycles } = inner.scout(|inner, out| strips.encode(chunk, inner, out))?;
+    let bytes = facts.predicted_bytes() * bytes / whole.bytes;
     let encoding_cycles = costs::THOROUGH_PLANNING * facts.count();
     Proposal::only(strips, Promise::About(Estimate { bytes, doubt: 0.0, cycles, encoding_cycles }))
 }
@@ -51,7 +46,7 @@ impl Strips {
         };
         let view =
             |&width: &usize| Some(view::Recipe::shaped([&[shape[0], width], &shape[2..]].concat()));
-        inner.without(Kinds::VIEWS | Kinds::GROUPS).lend(|scratch, inner| {
+        inner.without(Kinds::ARRANGEMENTS).lend(|scratch, inner| {
             recipe.write(scratch, chunk, &mut inner.viewing(self.widths.iter().map(view)), out)
         })?;
         Ok(costs::MOVE * chunk.spec.count() as f64)

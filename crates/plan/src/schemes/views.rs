@@ -16,8 +16,7 @@ pub(super) fn propose(facts: &Facts, _: &mut Inner) -> Result<Vec<Proposal>> {
             let body = &chunk.data[..shape.iter().product::<usize>() * chunk.spec.element.size()];
             let order = axes::find_order(Chunk::array(body, chunk.spec.element, &shape), tries);
             // Nothing would compare a doubtful order of a volume with the plain one.
-            let order =
-                order.filter(|order| order.recipe.rows > 1 && (order.is_sure || shape.len() == 2));
+            let order = order.filter(|order| order.is_sure);
             let body =
                 order.map_or_else(|| view::Recipe::shaped(shape.clone()), |order| order.recipe);
             (View::with_rest(body, &shape, chunk.spec.count()), is_sure)
@@ -55,14 +54,12 @@ impl Recipe for View {
         if let [view] = &self.0[..] {
             inner.lend(|scratch, inner| view.write(scratch, chunk, inner, out))?;
         } else {
-            let (lengths, mut rest) =
-                (Vec::from_iter(self.0.iter().map(|view| [view.count()])), chunk.data);
-            let flat = lengths.iter().map(|len| {
-                let data;
-                (data, rest) = rest.split_at(len[0] * chunk.spec.element.size());
-                Chunk::array(data, chunk.spec.element, len)
-            });
-            parts::write(flat, &mut inner.viewing(self.0.iter().cloned().map(Some)), out)?;
+            let lengths = Vec::from_iter(self.0.iter().map(view::Recipe::count));
+            parts::write(
+                chunk.cut(&lengths),
+                &mut inner.viewing(self.0.iter().cloned().map(Some)),
+                out,
+            )?;
         }
         Ok(if self.0[0].rows > 1 { costs::MOVE * facts.count() } else { 0.0 })
     }

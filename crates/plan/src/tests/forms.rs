@@ -117,7 +117,7 @@ fn series_of_different_precision() {
     let walks: Vec<_> = (0..series).map(|seed| walk(len, 200, seed as u64)).collect();
     let rows = elements(F64, series * len, |at| scaled(at / len, walks[at / len][at % len]));
     let fair = rows.chunks(8 * len).map(|row| size(row, F64, &[len])).sum();
-    costs(Chunk::array(&rows, F64, &[series, len]), fair, "groups");
+    costs(Chunk::array(&rows, F64, &[series, len]), fair, "transposed");
     costs(Chunk::array(&rows, F64, &[series * len]), fair, "groups");
     let columns =
         elements(F64, series * len, |at| scaled(at % series, walks[at % series][at / series]));

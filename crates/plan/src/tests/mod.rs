@@ -1,6 +1,7 @@
 //! The planner and the codec together, on generated chunks.
 
 mod adaptive;
+mod arrangements;
 mod filters;
 mod forms;
 mod ibm;

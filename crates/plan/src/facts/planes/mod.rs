@@ -1,5 +1,6 @@
 //! A chunk as planes of integers: a map for each channel, and one width for them all.
 
+mod contexts;
 mod maps;
 pub mod scores;
 
@@ -19,15 +20,11 @@ use maps::Mapped;
 /// A last axis that is longer than this may be a row of a small tile, and not a pixel or a vertex.
 pub(crate) const MOST_COLOURS: usize = 4;
 /// Planes of fewer values do not repay a map, a predictor and a code each.
-const SHORTEST_PLANE: usize = 512;
+const SHORTEST_PLANE: usize = 256;
 
-/// Noise has at least this many bits for each value.
-const LEAST_NOISE_BITS: f64 = 4.0;
 /// The pairs of neighbours that are compared, and the share of equal ones from which there are runs.
 const PAIRS: usize = 256;
 const LEAST_SHARE_OF_RUNS: f64 = 0.125;
-/// With fewer rows, contexts see no more than the scales of a Huffman code do.
-const FEWEST_ROWS: usize = 32;
 /// Each plane of rANS has tables of its own, which a grid of fewer values than this seldom repays.
 const FEWEST_FOR_TABLES: usize = 56 << 10;
 /// Nor does a colour image, unless its values take under this many bits.
@@ -36,6 +33,11 @@ const LEAST_COLOUR_BITS: f64 = 6.0;
 pub(crate) const UNPREDICTABLE_BITS: f64 = 0.3;
 /// Of a value with more bits than this, contexts save too small a share.
 const WIDE_BITS: f64 = 20.0;
+/// Values that take more bits than this are too far from zero to be counts.
+const MOST_BITS_OF_A_COUNT: f64 = 5.0;
+/// Behind a predictor, a stencil and contexts still gain on the estimate. Counts must take a smaller
+/// share of it than they would leave.
+const MOST_SHARE_OF_A_COUNT: f64 = 0.85;
 
 #[derive(Default)]
 struct Buffers {
@@ -167,15 +169,26 @@ impl Planes {
     /// on the codes of repeats, whose runs a Huffman code's sparse form takes.
     pub fn need_no_contexts(&self) -> bool {
         let (count, bits) = (self.count(), self.estimated_bits);
-        let is_signal = self.row_width() == 1 || count / self.row_width() < FEWEST_ROWS;
+        let is_signal = self.row_width() == 1;
         let is_rough = self.predicted_bits < UNPREDICTABLE_BITS || bits > WIDE_BITS;
         let has_much_setup =
             count < FEWEST_FOR_TABLES || self.varying.len() > 2 && bits > LEAST_COLOUR_BITS;
         self.is_small
             || self.role == Role::Codes
             || (is_signal || is_rough || has_much_setup)
-                && bits > LEAST_NOISE_BITS
                 && by_width!(self.bits, Self::share_of_runs(self)) <= LEAST_SHARE_OF_RUNS
+    }
+
+    /// Whether contexts make more of the integers as they are than of what a predictor leaves.
+    pub fn are_counts(&self) -> bool {
+        fn mean<W: Word>(planes: &Planes) -> f64 {
+            let each = planes.values::<W>().chunks_exact(planes.count());
+            let bits =
+                each.map(|values| contexts::unpredicted_bits(values, planes.row_width().max(2)));
+            bits.sum::<f64>() / planes.varying.len() as f64
+        }
+        self.estimated_bits < MOST_BITS_OF_A_COUNT
+            && by_width!(self.bits, mean(self)) < MOST_SHARE_OF_A_COUNT * self.estimated_bits
     }
 
     /// The share of the values that equal the next one. Holes do too, but cost nothing.

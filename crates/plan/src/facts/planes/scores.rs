@@ -8,7 +8,7 @@ use floatpress_map::exact::Map;
 use floatpress_predict::{FitOptions, Fixed, Grid, Predictor, Sample};
 use floatpress_simd::Word;
 
-/// A polynomial must save so many bits on the one before for the next to be tried.
+/// A polynomial must save this many bits on the one before for the next to be tried.
 const POLYNOMIAL_GAIN: f64 = 0.25;
 
 /// Small planes of up to this many values are fitted in one domain, and
@@ -137,7 +137,7 @@ fn score<W: Word>(
 /// The points of the polynomials that are tried.
 const FEWEST_POINTS: u8 = 3;
 const MOST_POINTS: u8 = 10;
-/// Where they gain up to so many points, one is also corrected by each number of further taps.
+/// Where they gain up to this many points, one is also corrected by each number of further taps.
 const SMOOTH_POINTS: u8 = 6;
 const SMOOTH_TAPS: [u8; 3] = [3, 6, 12];
 

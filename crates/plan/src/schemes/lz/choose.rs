@@ -22,7 +22,7 @@ const LZ4_LEAST_RECORDS: usize = 32 << 10;
 const ZSTD_BLOCK_BYTES: usize = 16 << 20;
 /// A shorter plane does not repay a stream of its own.
 const SHORTEST_PLANE: usize = 256;
-/// Stored bytes cost no time to decode, so a stream must save its framing and one byte in so many.
+/// Stored bytes cost no time to decode, so a stream must save its framing and one byte in this many.
 const FRAMING_BYTES: usize = 4;
 const LZ4_SAVES_ONE_IN: usize = 32;
 const ZSTD_SAVES_ONE_IN: usize = 512;
@@ -65,6 +65,32 @@ pub(crate) struct Chooser(FilterChooser);
 impl Chooser {
     /// The most promising filter, from samples. With a forced one, the estimate is the chunk's size.
     pub fn choose(&mut self, chunk: Chunk, backend: Backend, settings: &FilterSettings) -> Choice {
+        self.choose_among(Kind::ALL, chunk, backend, settings)
+    }
+
+    /// The same beside packing or prediction. Where a cleverer filter would help lz4, packing wins.
+    pub fn choose_rival(
+        &mut self,
+        chunk: Chunk,
+        backend: Backend,
+        settings: &FilterSettings,
+    ) -> Choice {
+        let simple = &[Kind::NoFilter, Kind::Dpcm, Kind::Deinterleaved, Kind::DpcmDeinterleaved];
+        self.choose_among(
+            if backend.is_lz4() { simple } else { Kind::ALL },
+            chunk,
+            backend,
+            settings,
+        )
+    }
+
+    fn choose_among(
+        &mut self,
+        kinds: &[Kind],
+        chunk: Chunk,
+        backend: Backend,
+        settings: &FilterSettings,
+    ) -> Choice {
         let Chunk { spec, data, .. } = chunk;
         let tune = |filter: Filter| {
             let float_map = settings.float_map && spec.element.is_float();
@@ -81,7 +107,7 @@ impl Chooser {
         filters.retain(|filter| {
             let row_bytes = filter.row_len() * filter.record_bytes();
             let is_cheap = filter.kind().makes_planes() && row_bytes <= data.len() / LEAST_ROWS;
-            is_cheap || !filter.kind().uses_rows()
+            kinds.contains(&filter.kind()) && (is_cheap || !filter.kind().uses_rows())
         });
         self.rank(data, &filters, backend)[0]
     }

@@ -30,7 +30,7 @@ pub(crate) fn propose(facts: &Facts, inner: &mut Inner) -> Result<Vec<Proposal>>
         return Proposal::none();
     }
     let choice = inner.lend(|chooser: &mut Chooser, _| {
-        chooser.choose(chunk, settings.backend(), &settings.filter)
+        chooser.choose_rival(chunk, settings.backend(), &settings.filter)
     });
     Ok(vec![Classic::new(choice.recipe, facts).about(choice.estimated_bytes as f64, DOUBT, facts)])
 }

@@ -4,6 +4,7 @@ mod choose;
 mod classic;
 pub(super) mod filtered;
 pub(super) mod filters;
+pub(super) mod high_bits;
 pub(super) mod matches;
 pub(super) mod planes;
 pub(super) mod unfiltered;

@@ -17,6 +17,8 @@ const SCOUTED_BYTES: usize = 8 << 10;
 const LEAST_SHARE_OF_LZ4: f64 = 0.7;
 /// lz4 spends about this share of a stretch on its headers and the lengths of matches, however long.
 const LZ4_FLOOR: f64 = 0.012;
+/// Matches count as long where lz4 packs this many times.
+const LONG_MATCHES: f64 = 5.0;
 
 pub(crate) fn propose(facts: &Facts, inner: &mut Inner) -> Result<Vec<Proposal>> {
     let (chunk, backend) = (facts.chunk, facts.settings.backend());
@@ -38,7 +40,10 @@ pub(crate) fn propose(facts: &Facts, inner: &mut Inner) -> Result<Vec<Proposal>>
     let zstd = matches * (LEAST_SHARE_OF_LZ4 + (1.0 - LEAST_SHARE_OF_LZ4) * left);
     let changes = facts.changes();
     let seen = changes.among(first * channels..(first + shape[0]) * channels);
-    let stretches = if shape[0] == records { 1.0 } else { changes.share * facts.count() / seen };
+    let stretches =
+        if shape[0] == records { 1.0 } else { changes.share * facts.count() / (seen + 1.0) };
+    // The longer the matches, the less of the stretch's cost recurs in the others.
+    let doubt = DOUBT.max(1.0 - LONG_MATCHES * left);
     let recipe = Classic::new(fixed(chunk, Kind::DpcmDeinterleaved, backend), facts);
-    Ok(vec![recipe.about(HEADER_BYTES + zstd * stretches, DOUBT, facts)])
+    Ok(vec![recipe.about(HEADER_BYTES + zstd * stretches, doubt, facts)])
 }

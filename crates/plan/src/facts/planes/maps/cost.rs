@@ -12,10 +12,8 @@ const RUN_BITS: f64 = 12.0;
 const CHANGE_BITS: f64 = 8.0;
 /// The bits that the side array of ranks takes before its first value.
 const RANKS_HEADER_BITS: f64 = 400.0;
-/// One correction in so many is looked at.
+/// The distance between the corrections that are looked at.
 const CORRECTION_STEP: usize = 16;
-/// A correction takes about so many bits for each bit of its magnitude.
-const CORRECTION_WEIGHT: f64 = 1.5;
 
 /// A plane whose map is chosen.
 pub(crate) struct Mapped {
@@ -65,6 +63,11 @@ impl Mapped {
     /// The bits of a value, and the price of its time. Each byte of width takes about a cycle.
     pub(super) fn cost(&self, bits_per_cycle: f64) -> f64 {
         self.bits + (costs::map(&self.plane) + f64::from(self.bits_needed()) / 8.0) * bits_per_cycle
+    }
+
+    /// Whether at most so many values need a correction or are set aside.
+    pub(super) fn is_nearly_exact(&self, most: usize) -> bool {
+        self.plane.corrections.is_empty() && self.plane.holes.count() <= most
     }
 
     /// The distance from the least integer to the greatest.
@@ -121,5 +124,5 @@ fn side_bits<E: Word>(plane: &Plane) -> f64 {
         .iter()
         .step_by(CORRECTION_STEP)
         .map(|&miss| log2(1.0 + 2.0 * f64::from((miss as i8).unsigned_abs())));
-    side + CORRECTION_STEP as f64 * CORRECTION_WEIGHT * corrections.sum::<f64>()
+    side + CORRECTION_STEP as f64 * corrections.sum::<f64>()
 }

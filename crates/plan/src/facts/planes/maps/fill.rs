@@ -3,10 +3,10 @@
 use floatpress_map::exact::Kind;
 use floatpress_simd::Word;
 
-/// A rarer value than one in so many, and two more, is not worth setting aside.
+/// A rarer value than one in this many, and two more, is not worth setting aside.
 const RAREST_ONE_IN: usize = 128;
 
-/// A value within so many integers of another is no outlier, however close the others lie.
+/// A value within this many integers of another is no outlier, however close the others lie.
 const LEAST_GAP: u64 = 16;
 
 /// Whether a float's magnitude is in the top quarter or so of its exponents: from 2^57 in `f32`.

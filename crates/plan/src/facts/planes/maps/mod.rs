@@ -18,11 +18,8 @@ use floatpress_simd::Word;
 
 const UNCHANGED: Map = Map::Linear { base: 0, step: 1 };
 
-/// A map may miss one value in so many, as exceptions are cheap while they are rare.
+/// A map may miss one value in this many, as exceptions are cheap while they are rare.
 const MISSES_ONE_IN: usize = 32;
-
-/// On fewer values, a closer look at a lattice takes longer than it is worth.
-const FEWEST_TO_REFINE: usize = 200;
 
 /// What all planes of a chunk share.
 #[derive(Clone, Copy)]
@@ -66,7 +63,13 @@ impl Chooser<'_> {
             _ if self.kind() == Kind::Unsigned && wrap_around_zero(sample) => {
                 Map::detect(Kind::Signed, sample)
             }
-            _ => Map::detect(self.kind(), sample),
+            _ => {
+                let mut maps = Map::detect(self.kind(), sample);
+                if let [_, decimal @ Map::Decimal(1..)] = &mut maps[..] {
+                    *decimal = as_it_was_made(*decimal, sample);
+                }
+                maps
+            }
         }
     }
 
@@ -75,6 +78,12 @@ impl Chooser<'_> {
         let maps = self.detect(&sample);
         let fits = |map: &&Map| map.misses(&sample, 0) <= sample.len() / MISSES_ONE_IN;
         let map = *maps[1..].iter().rfind(fits).unwrap_or(&maps[0]);
+        if self.role == Role::Values && ranks::halve_packing(values, &sample, map) {
+            integers.copy_from_slice(values);
+            if let Some(source) = ranks::apply(self.kind(), integers, false) {
+                return Mapped::unjudged(Plane::new(source), range(integers));
+            }
+        }
         let plane = Plane::mapped(map, values, None, false, self.element.size(), integers);
         Mapped::unjudged(plane, if E::BITS == 16 { [0, 1] } else { range(integers) })
     }
@@ -100,12 +109,12 @@ impl Chooser<'_> {
         let mut maps = self.detect(&sample);
         if kind == Kind::Float
             && E::BITS > 16
-            && values.len() >= FEWEST_TO_REFINE
             && let Some(refined) = Map::refine(&sample, maps.get(1).copied())
         {
             maps.splice(1.., [refined]);
         }
-        let mut best = judge(apply(maps[0], integers), integers);
+        // The most special map is the likeliest, so it goes where the integers are wanted.
+        let mut best = judge(apply(maps[maps.len() - 1], integers), integers);
         let bits_per_cycle = self.settings.bits_per_map_cycle(best.bits, values.len());
         let mut consider = |best: &mut Mapped, plane: Plane, trial: &[E]| {
             let mapped = judge(plane, trial);
@@ -114,8 +123,12 @@ impl Chooser<'_> {
                 integers.copy_from_slice(trial);
             }
         };
-        for &map in &maps[1..] {
-            consider(&mut best, apply(map, trial), trial);
+        // A lattice that holds nearly every value in half their width leaves them no bits to gain.
+        let is_clear = maps[0] == Map::Ordered(0)
+            && 2 * best.bits_needed() <= E::BITS
+            && best.is_nearly_exact(values.len() / MISSES_ONE_IN);
+        if maps.len() > 1 && (!is_clear || self.tries.doubts) {
+            consider(&mut best, apply(maps[0], trial), trial);
         }
         let always = self.tries.doubts;
         if element_size > 1
@@ -130,6 +143,19 @@ impl Chooser<'_> {
         }
         best
     }
+}
+
+/// Decimals are often made as a product, such as `q as f32 * 0.001`, which rounds otherwise than the
+/// quotient does. This is whichever of them fits the sample best.
+fn as_it_was_made<E: Word>(decimal: Map, sample: &[E]) -> Map {
+    let (Map::Decimal(digits), misses @ 1..) = (decimal, decimal.misses(sample, 0)) else {
+        return decimal;
+    };
+    let step = 1.0 / (0..digits).fold(1.0, |power, _| power * 10.0);
+    let products = [f64::from(step as f32), step].map(Map::Multiple);
+    let fits =
+        |product: &Map| product.misses(sample, 0) <= (sample.len() / MISSES_ONE_IN).min(misses / 2);
+    products.into_iter().find(fits).unwrap_or(decimal)
 }
 
 /// Whether the map misses many values of the sample by so little that a byte corrects them.

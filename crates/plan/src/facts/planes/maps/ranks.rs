@@ -1,24 +1,24 @@
 //! When values are replaced by their ranks among the distinct ones.
 
-use crate::sampling::SampleSize;
+use crate::facts::seen::Seen;
+use crate::sampling::{SampleSize, scattered};
 use floatpress_codec::native::Source;
-use floatpress_map::exact::{Kind, rank};
+use floatpress_map::exact::{Kind, Map, rank};
 use floatpress_simd::{Buffer, Word};
 
 /// More ranks than this miss the cache both ways, and a small sample cannot tell their number.
 const MOST_RANKS: usize = 1 << 17;
 
-/// Integers within this span have no gaps to close, and within the next too few to be worth a probe.
-const SPAN_WITHOUT_GAPS: u64 = 2;
-const SPAN_WITH_FEW_GAPS: u64 = 64;
-
 /// About the values that the probe looks at.
 const SAMPLE: SampleSize = SampleSize { one_in: 12, least: 96, most: 1536 };
 
-/// The table of distinct values is repaid once each is used so many times; a probe must show more,
-/// as it errs.
+/// The times that each distinct value must be used to repay the table.
 const LEAST_USES: usize = 2;
-const LEAST_PROBED_USES: usize = 3;
+
+/// Before packing, one value of the sample in this many must have been seen before, in a plane of at
+/// least this many. Fewer tell too little of the number of ranks.
+const FEWEST_COLLISIONS_ONE_IN: usize = 12;
+const SHORTEST_FOR_PACKING: usize = 2048;
 
 /// Replaces `integers` by their ranks, unless those are too many.
 pub(super) fn apply<E: Word>(kind: Kind, integers: &mut [E], however_many: bool) -> Option<Source> {
@@ -31,8 +31,9 @@ pub(super) fn apply<E: Word>(kind: Kind, integers: &mut [E], however_many: bool)
 
 /// Whether scattered values collide often enough to show few distinct ones in a wide `span`.
 pub(super) fn may_pay<E: Word>(values: &[E], span: u64, always: bool) -> bool {
-    if always || span <= SPAN_WITH_FEW_GAPS {
-        return always && span > SPAN_WITHOUT_GAPS;
+    // Three neighbouring integers have no gap to close.
+    if always || span <= 2 {
+        return span > 2;
     }
     let sample = values.iter().step_by((values.len() / SAMPLE.of(values.len())) | 1);
     let (size, mut seen) = (sample.len(), Seen::new(sample.len()));
@@ -44,33 +45,29 @@ pub(super) fn may_pay<E: Word>(values: &[E], span: u64, always: bool) -> bool {
         E::BITS == 16
             && 2 * sample.filter(|value| seen.has(value.plus(E::from_u64(1)))).count() > size
     };
-    distinct < (values.len() / LEAST_PROBED_USES).min(MOST_RANKS / 2) && !is_dense()
+    distinct < (values.len() / LEAST_USES).min(MOST_RANKS / 2) && !is_dense()
 }
 
-/// A set of values that now and then forgets one.
-struct Seen(Vec<u32>);
-
-impl Seen {
-    const SLOTS_PER_VALUE: usize = 4;
-
-    fn new(values: usize) -> Self {
-        Self(vec![0; (Self::SLOTS_PER_VALUE * values).next_power_of_two()])
+/// Whether the scattered `sample` shows so few distinct values that their ranks pack into half of
+/// what the steps between their integers under `map` do.
+pub(super) fn halve_packing<W: Word>(values: &[W], sample: &[W], map: Map) -> bool {
+    /// The pairs of neighbours that are looked at.
+    const PAIRS: usize = 16;
+    if values.len() < SHORTEST_FOR_PACKING {
+        return false;
     }
-
-    /// A value's slot, and its mark there.
-    fn place<E: Word>(&self, value: E) -> (usize, u32) {
-        let mark = (crate::sampling::mix(value.to_u64() ^ value.to_u64() >> 32) >> 32) as u32 | 1;
-        (((u64::from(mark) * self.0.len() as u64) >> 32) as usize, mark)
+    let mut seen = Seen::new(sample.len());
+    let collisions = sample.iter().filter(|&&value| seen.insert(value)).count();
+    if collisions < sample.len() / FEWEST_COLLISIONS_ONE_IN {
+        return false;
     }
-
-    fn has<E: Word>(&self, value: E) -> bool {
-        let (slot, mark) = self.place(value);
-        self.0[slot] == mark
+    let (mut pairs, mut integers) = ([[W::default(); 2]; PAIRS], [[W::default(); 2]; PAIRS]);
+    for (pair, at) in pairs.iter_mut().zip(scattered(values.len() - 1, PAIRS)) {
+        *pair = [values[at], values[at + 1]];
     }
-
-    /// Whether it was there already.
-    fn insert<E: Word>(&mut self, value: E) -> bool {
-        let (slot, mark) = self.place(value);
-        std::mem::replace(&mut self.0[slot], mark) == mark
-    }
+    map.apply_to(pairs.as_flattened(), integers.as_flattened_mut());
+    let step_bits: u32 =
+        integers.iter().map(|[a, b]| (a.minus(*b).fold().to_u64() | 1).ilog2()).sum();
+    let rank_bits = (sample.len() * sample.len() / collisions).ilog2();
+    2 * rank_bits * PAIRS as u32 <= step_bits
 }
