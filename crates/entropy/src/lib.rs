@@ -1,4 +1,7 @@
 #![doc = include_str!("../README.md")]
+#![cfg_attr(not(test), no_std)]
+
+extern crate alloc;
 
 #[doc(hidden)]
 pub mod adaptive;
@@ -9,13 +12,25 @@ pub mod keyed;
 pub mod packing;
 pub mod rans;
 
+pub use floatpress_simd::lanes::{LANES, Layout, Tap};
+pub use floatpress_simd::{Lane, Word};
+
+use core::fmt;
+
 /// Coded data is damaged or cut short. The message names the field at fault.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{message}")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Error {
     kind: ErrorKind,
     message: &'static str,
 }
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.message)
+    }
+}
+
+impl core::error::Error for Error {}
 
 /// What sort of fault an [`Error`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

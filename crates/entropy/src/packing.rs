@@ -6,6 +6,7 @@
 
 use crate::bits::{Writer, padded, peek};
 use crate::{ENDS_EARLY, Error};
+use alloc::vec::Vec;
 use floatpress_simd::{Simd, Vector, Word, by_width, dispatch};
 
 /// The values that share a width.

@@ -2,6 +2,7 @@
 
 use crate::repeats::FarRepeats;
 use crate::{Backend, SizeEstimator};
+use alloc::vec::Vec;
 use floatpress_filter::Filter;
 
 /// One record in this many is sampled.

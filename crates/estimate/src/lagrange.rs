@@ -15,6 +15,9 @@
 //! # Ok::<(), floatpress_estimate::lagrange::NoCandidate>(())
 //! ```
 
+use alloc::vec::Vec;
+use core::fmt;
+
 /// One way to code a block. One whose rate or distortion is not finite is never chosen.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -83,10 +86,17 @@ pub fn convex_front(candidates: &[Candidate]) -> Vec<usize> {
 }
 
 /// A block has no candidate with a finite rate and distortion.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("a block has no candidate with a finite rate and distortion")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NoCandidate;
+
+impl fmt::Display for NoCandidate {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("a block has no candidate with a finite rate and distortion")
+    }
+}
+
+impl core::error::Error for NoCandidate {}
 
 /// A choice for every block.
 #[derive(Clone, Debug, PartialEq)]

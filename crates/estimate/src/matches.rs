@@ -1,5 +1,6 @@
 //! The published count of three-byte matches.
 
+use alloc::boxed::Box;
 use floatpress_simd::{Simd, VECTOR_BYTES, Vector, dispatch};
 
 const MULTIPLIER: u32 = 0x9E37_79B1;
@@ -31,8 +32,8 @@ impl Default for MatchCounter {
     }
 }
 
-impl std::fmt::Debug for MatchCounter {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl core::fmt::Debug for MatchCounter {
+    fn fmt(&self, formatter: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         formatter.debug_struct("MatchCounter").finish_non_exhaustive()
     }
 }
@@ -75,7 +76,7 @@ fn count<S: Simd>(simd: S, mut bytes: &[u8], table: &mut Table) -> usize {
             high.store(&mut slots[at + VECTOR_BYTES / 2..]);
         }
         // Reading the slots back from memory is faster than picking them out of registers.
-        let slots = std::hint::black_box(&slots);
+        let slots = core::hint::black_box(&slots);
         for pair in 0..BATCH / (2 * GROUP) {
             for at in [2 * pair * GROUP, (2 * pair + 1) * GROUP] {
                 matches += visit(&slots[at..at + GROUP], &batch[at..], table);

@@ -4,6 +4,7 @@
 //! repeat are anchors or neither is. Only anchors are remembered, which makes the scan cheap.
 
 use crate::size::{ZSTD_WINDOW, common_prefix};
+use alloc::vec::Vec;
 use floatpress_filter::{Filter, Kind};
 use floatpress_simd::{Simd, VECTOR_BYTES, Vector, dispatch};
 
@@ -40,7 +41,7 @@ impl FarRepeats {
             for &anchor in anchors {
                 at = anchor as usize;
                 let slot = word(at).wrapping_mul(0x9E37_79B1_85EB_CA87) >> (64 - SLOT_BITS);
-                seen = std::mem::replace(&mut self.last_seen[slot as usize], anchor) as usize;
+                seen = core::mem::replace(&mut self.last_seen[slot as usize], anchor) as usize;
             }
             let distance = at.saturating_sub(seen);
             if !(1..ZSTD_WINDOW).contains(&distance) || word(seen) != word(at) {

@@ -1,5 +1,6 @@
 //! Sizes under lz4 and zstd, from a quick parse that prices what it finds.
 
+use alloc::vec::Vec;
 use floatpress_simd::entropy_bits;
 
 /// The compressor whose result is estimated.
@@ -54,7 +55,7 @@ impl SizeEstimator {
                 let slot =
                     (here << key_shift).wrapping_mul(0x9E37_79B1_85EB_CA87) >> (64 - slot_bits);
                 let seen =
-                    std::mem::replace(&mut self.positions[slot as usize], at as u32) as usize;
+                    core::mem::replace(&mut self.positions[slot as usize], at as u32) as usize;
                 let distance;
                 if P::REPEATS && (here >> 8) as u32 == word(at + 1 - last_distance) as u32 {
                     (at, distance) = (at + 1, last_distance);
@@ -185,7 +186,8 @@ impl Prices for Zstd {
     }
 
     fn bytes(&self) -> f64 {
-        let counts: [u32; 256] = std::array::from_fn(|i| self.literals[0][i] + self.literals[1][i]);
+        let counts: [u32; 256] =
+            core::array::from_fn(|i| self.literals[0][i] + self.literals[1][i]);
         let total = f64::from(counts.iter().sum::<u32>());
         // Few draws from many values look more orderly than their source (Miller and Madow).
         let (seen_bits, used) = entropy_bits(&counts);

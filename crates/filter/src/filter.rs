@@ -3,7 +3,9 @@
 use crate::delta::Delta;
 use crate::signs::Signs;
 use crate::{Error, Kind, Sign, planes, sums};
-use std::fmt;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::fmt;
 
 /// What all steps work on before any moves on. Input, tile and output fit the first-level cache.
 const TILE_BYTES: usize = 8192;

@@ -1,8 +1,6 @@
 //! The filters by name.
 
-use crate::Error;
-use std::fmt;
-use std::str::FromStr;
+use core::fmt;
 
 /// What a filter does. Arithmetic wraps, and everything before the first record counts as zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,27 +65,11 @@ impl Kind {
     pub const fn uses_rows(self) -> bool {
         matches!(self, Self::Gradient | Self::GradientDeinterleaved)
     }
-
-    pub(crate) fn names() -> String {
-        Self::ALL.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", ")
-    }
 }
 
 impl fmt::Display for Kind {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(self.name())
-    }
-}
-
-impl FromStr for Kind {
-    type Err = Error;
-
-    /// Reads a name in any case, with `-` or `_` between its words.
-    fn from_str(name: &str) -> Result<Self, Error> {
-        let plain = name.trim().to_ascii_lowercase().replace('-', "_");
-        let plain = if plain == "none" { "nofilter" } else { &plain };
-        let found = Self::ALL.iter().find(|kind| kind.name() == plain);
-        found.copied().ok_or_else(|| Error::UnknownName(name.into()))
     }
 }
 

@@ -83,7 +83,7 @@ fn split_common<const WIDTH: usize, const N: usize>(
 ) -> usize {
     let groups = records.len() / (N * GROUP);
     let mut planes = planes.iter_mut();
-    let planes: [&mut [[u8; GROUP]]; WIDTH] = std::array::from_fn(|_| {
+    let planes: [&mut [[u8; GROUP]]; WIDTH] = core::array::from_fn(|_| {
         &mut planes.next().expect("there is one for each byte")[first..].as_chunks_mut().0
             [..groups * N / WIDTH]
     });
@@ -115,7 +115,7 @@ fn merge_common<const WIDTH: usize, const N: usize>(
 ) -> usize {
     let groups = records.len() / (N * GROUP);
     let planes: [&[[u8; GROUP]]; WIDTH] =
-        std::array::from_fn(|i| &planes[i][first..].as_chunks().0[..groups * N / WIDTH]);
+        core::array::from_fn(|i| &planes[i][first..].as_chunks().0[..groups * N / WIDTH]);
     dispatch!(|simd| for (index, group) in records.chunks_exact_mut(N * GROUP).enumerate() {
         let mut vectors = [simd.zero(); N];
         for i in 0..WIDTH {

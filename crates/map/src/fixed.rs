@@ -2,6 +2,7 @@
 
 use crate::number::TILE;
 use crate::{Number, OutOfDomain, convert};
+use alloc::vec::Vec;
 use floatpress_simd::{Simd, Vector, dispatch};
 
 /// The most channels that a box can have.
@@ -46,7 +47,7 @@ impl FixedPoint {
             |&[least, most]: &[f64; 2]| f64::MIN <= least && least <= most && most <= f64::MAX;
         let lanes = |vector: usize| {
             [0, 1]
-                .map(|end| std::array::from_fn(|lane| ends[(4 * vector + lane) % ends.len()][end]))
+                .map(|end| core::array::from_fn(|lane| ends[(4 * vector + lane) % ends.len()][end]))
         };
         ((1..=32).contains(&bits)
             && (1..=MAX_CHANNELS).contains(&ends.len())

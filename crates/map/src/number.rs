@@ -3,9 +3,9 @@
 use crate::OutOfDomain;
 use crate::batch::{BATCH, batches};
 use bytemuck::{Pod, cast_slice, cast_slice_mut, pod_read_unaligned};
+use core::any::TypeId;
 use floatpress_simd::{Lane, Simd, Vector, dispatch};
 use half::{bf16, f16};
-use std::any::TypeId;
 
 /// The values that pass through `f64` at a time.
 pub(crate) const TILE: usize = 512;

@@ -15,6 +15,10 @@
 //! assert_eq!(values, tone);
 //! ```
 
+use alloc::vec;
+use alloc::vec::Vec;
+#[cfg(target_os = "none")]
+use floatpress_simd::Real as _;
 use floatpress_simd::lanes::{LANES, Layout};
 use floatpress_simd::{Buffer, Simd, Vector, Word, dispatch, log2};
 
@@ -161,9 +165,9 @@ impl Strips {
     fn enter_block(&mut self, filters: &Filters, at: usize, blocks_in_a_strip: usize) {
         let blocks = filters.means.len();
         let block = |lane: usize| (lane * blocks_in_a_strip + at).min(blocks - 1);
-        self.means = std::array::from_fn(|lane| filters.means[block(lane)]);
+        self.means = core::array::from_fn(|lane| filters.means[block(lane)]);
         for (stage, codes) in filters.reflections.chunks_exact(blocks).enumerate() {
-            let newest: [f32; LANES] = std::array::from_fn(|lane| reflection(codes[block(lane)]));
+            let newest: [f32; LANES] = core::array::from_fn(|lane| reflection(codes[block(lane)]));
             for near in 0..stage.div_ceil(2) {
                 let far = stage - 1 - near;
                 let (a, b) = (self.weights[near], self.weights[far]);

@@ -103,7 +103,7 @@ fn vectors<S: Simd, W: Word, const C: usize>(
     let (mut block, count) = ([simd.zero(); C], bytes / 32);
     if merging {
         let planes: [&[[u8; 32]]; C] =
-            std::array::from_fn(|c| &source[c * stride..].as_chunks().0[..count]);
+            core::array::from_fn(|c| &source[c * stride..].as_chunks().0[..count]);
         for (i, records) in (0..count).zip(target.chunks_exact_mut(32 * C)) {
             for (vector, plane) in block.iter_mut().zip(planes) {
                 *vector = simd.load(&plane[i]);

@@ -3,6 +3,10 @@
 use crate::rules::tame_range;
 use crate::solve::{gram, select};
 use crate::{Predictor, Sample, Stencil, Term};
+use alloc::vec;
+use alloc::vec::Vec;
+#[cfg(target_os = "none")]
+use floatpress_simd::Real as _;
 use floatpress_simd::lanes::Tap;
 use floatpress_simd::{Word, dispatch};
 

@@ -4,6 +4,7 @@ use crate::Predictor;
 use crate::rules::{
     Around, BLOCK, Base, FIRST_TAP, Floating, Long, Median, Narrow, Rule, Sum, tame,
 };
+use alloc::vec::Vec;
 use floatpress_simd::lanes::{Cursor, LANES, Layout, Tap, Window};
 use floatpress_simd::{Simd, Vector, Word, by_width, dispatch};
 

@@ -1,6 +1,7 @@
 //! What a value is predicted from.
 
 use crate::Grid;
+use alloc::vec::Vec;
 use floatpress_simd::lanes::{Layout, Tap};
 
 /// A rule that predicts a value from its neighbours. Values are read as signed, and wrap.

@@ -4,13 +4,22 @@
 //! repeat did, or else its distance plus one. The new records stay an array of numbers, so they
 //! can still be predicted, and a long match is a run of ones, which costs next to nothing.
 
+use alloc::vec::Vec;
+use core::fmt;
 use floatpress_simd::log2;
 
 /// The codes do not fit the records.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("repeats refer to records that do not exist")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Error;
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("repeats refer to records that do not exist")
+    }
+}
+
+impl core::error::Error for Error {}
 
 /// Calls `$function::<N>`, with the record size as `N` if it is a common one, and else with 0.
 macro_rules! by_size {
@@ -111,7 +120,7 @@ fn append_new<const N: usize>(bytes: &[u8], size: usize, codes: &[u32], literals
 #[inline(always)]
 fn replace(table: &mut [u32], hash: u64, at: usize) -> usize {
     let slot = (hash >> 44) as usize & (table.len() - 1);
-    match std::mem::replace(&mut table[slot], at as u32 + 1) {
+    match core::mem::replace(&mut table[slot], at as u32 + 1) {
         0 => 0,
         before => (at + 1).saturating_sub(before as usize),
     }
@@ -239,7 +248,7 @@ impl Finder {
         &mut self,
         bytes: &[u8],
         size: usize,
-        range: std::ops::Range<usize>,
+        range: core::ops::Range<usize>,
         literal_bits: f64,
         codes: &mut Vec<u32>,
     ) -> f64 {
@@ -323,7 +332,7 @@ fn expand_fixed<const N: usize>(
 /// Calls `copy` with the place of each record's source, and its own.
 #[inline(always)]
 fn follow(codes: &[u32], literals: usize, mut copy: impl FnMut(usize, usize)) -> Result<(), Error> {
-    use std::hint::select_unpredictable as select;
+    use core::hint::select_unpredictable as select;
     // A distance that is not yet set, or too long, leads past the end.
     let (mut next_literal, mut reach) = (codes.len() - literals, usize::MAX / 2);
     for (at, &code) in codes.iter().enumerate() {

@@ -115,7 +115,7 @@ fn restore_typed<W: Word>(delta: Delta, width: usize, values: &mut [u8], start: 
     let carry = |values: &[W], at: usize| {
         if left && at > 0 { vertical(values, at - 1, width, up) } else { W::default() }
     };
-    let one_by_one = |values: &mut [W], range: std::ops::Range<usize>| {
+    let one_by_one = |values: &mut [W], range: core::ops::Range<usize>| {
         for at in range {
             let miss = values[at].unfold();
             values[at] = miss.plus(carry(values, at)).plus(if up {
@@ -187,7 +187,7 @@ fn running_sums<S: Simd, W: Word>(simd: S, mut sums: S::V, carry: S::V) -> [S::V
     sums = sums.add::<W>(zero.slide_in_halves::<8>(sums));
     let mut last = sums;
     if S::FAST_SHUFFLES {
-        let places = u64::from_le_bytes(std::array::from_fn(|i| {
+        let places = u64::from_le_bytes(core::array::from_fn(|i| {
             (16 - size_of::<W>() + i % size_of::<W>()) as u8
         }));
         last = sums.shuffle_bytes(simd.splat(places));

@@ -1,6 +1,7 @@
 //! The arithmetic of each kind of predictor, on the lanes of one step.
 
 use crate::Stencil;
+use alloc::vec::Vec;
 use floatpress_simd::lanes::Cursor;
 use floatpress_simd::{Float, Simd, Vector, Word};
 

@@ -3,6 +3,10 @@
 
 use crate::solve::{gram, select};
 use crate::{Predictor, Sample, Stencil, Term};
+use alloc::vec;
+use alloc::vec::Vec;
+#[cfg(target_os = "none")]
+use floatpress_simd::Real as _;
 use floatpress_simd::Word;
 
 /// The fractional bits of the fitted weights. The polynomial's are whole, so the stencil still

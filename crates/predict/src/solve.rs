@@ -1,5 +1,7 @@
 //! Least squares that picks its own columns.
 
+use alloc::vec;
+use alloc::vec::Vec;
 use floatpress_simd::{Simd, Vector, dispatch, log2};
 
 /// The products of all pairs of `columns`, each `len` long, a multiple of 8. The sums have a

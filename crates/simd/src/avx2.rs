@@ -10,17 +10,8 @@ use crate::vector::{Sealed, leading_bytes};
 use crate::words::{COMPRESS, EXPAND};
 use crate::{Float, Lane, Simd, Tier, Vector, Word};
 use bytemuck::{Pod, cast, pod_read_unaligned};
-use std::arch::x86_64::*;
-use std::ops::{BitAnd, BitOr, BitXor};
-
-pub(crate) fn is_supported() -> bool {
-    is_x86_feature_detected!("avx2")
-        && is_x86_feature_detected!("bmi1")
-        && is_x86_feature_detected!("bmi2")
-        && is_x86_feature_detected!("lzcnt")
-        && is_x86_feature_detected!("popcnt")
-        && is_x86_feature_detected!("f16c")
-}
+use core::arch::x86_64::*;
+use core::ops::{BitAnd, BitOr, BitXor};
 
 /// The AVX2 tier, which `dispatch!` names.
 #[derive(Clone, Copy, Debug)]
@@ -55,7 +46,7 @@ macro_rules! verbatim {
             let result;
             // SAFETY: the instruction is AVX2, and touches only the registers named.
             unsafe {
-                std::arch::asm!(
+                core::arch::asm!(
                     concat!(stringify!($instruction), " {}, {}, {}"),
                     lateout(ymm_reg) result,
                     in(ymm_reg) a,
@@ -78,7 +69,7 @@ fn high_half(vector: __m256i) -> __m128i {
     let half;
     // SAFETY: the instruction is AVX2, and touches only the registers named.
     unsafe {
-        std::arch::asm!(
+        core::arch::asm!(
             "vextracti128 {}, {}, 1",
             lateout(xmm_reg) half,
             in(ymm_reg) vector,

@@ -1,6 +1,7 @@
 //! Scratch space that is aligned for vectors and can be read as any lane type.
 
 use crate::VECTOR_BYTES;
+use alloc::vec::Vec;
 use bytemuck::Pod;
 use wide::u32x8;
 

@@ -29,7 +29,7 @@ pub fn update<S: Simd, const N: usize>(
 }
 
 fn padded(rest: &[f64]) -> [f64; 4] {
-    std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or_default())
+    core::array::from_fn(|lane| rest.get(lane).copied().unwrap_or_default())
 }
 
 /// [`update`] on the current tier.

@@ -4,7 +4,7 @@
 
 use crate::{Simd, Vector, Word};
 use bytemuck::{Pod, cast};
-use std::marker::PhantomData;
+use core::marker::PhantomData;
 use wide::u32x8;
 
 /// Indices of type `I` that all lie in a table.
@@ -29,10 +29,10 @@ impl<'a, I: Word, T: Word> Places<'a, I, T> {
 
     #[inline(always)]
     fn entry(&self, lane: usize) -> u64 {
-        let index = &bytemuck::cast_slice::<_, I>(std::slice::from_ref(&self.indices))[lane];
+        let index = &bytemuck::cast_slice::<_, I>(core::slice::from_ref(&self.indices))[lane];
         // The volatile read keeps the indices in memory, which is cheaper than extracting them.
         // SAFETY: the read is through a reference, and no index is past the last entry.
-        unsafe { *self.table.get_unchecked(std::ptr::read_volatile(index).to_u64() as usize) }
+        unsafe { *self.table.get_unchecked(core::ptr::read_volatile(index).to_u64() as usize) }
             .to_u64()
     }
 

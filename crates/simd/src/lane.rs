@@ -1,8 +1,8 @@
 //! The types that a vector can be read as.
 
 use bytemuck::Pod;
-use std::fmt::Debug;
-use std::ops::{BitAnd, BitOr, BitXor, Not, Shl, Shr};
+use core::fmt::Debug;
+use core::ops::{BitAnd, BitOr, BitXor, Not, Shl, Shr};
 
 mod sealed {
     pub trait Sealed {}

@@ -6,14 +6,14 @@ use crate::dispatch;
 ///
 /// Unlike `f64::log2` it calls no library, so a choice that rests on it is the same everywhere.
 #[inline]
-pub fn log2(x: f64) -> f64 {
+pub const fn log2(x: f64) -> f64 {
     // x = 2^exponent · m, with m between √½ and √2, where the series of atanh converges fast.
-    let exponent = (x.to_bits() as i64 - std::f64::consts::FRAC_1_SQRT_2.to_bits() as i64) >> 52;
+    let exponent = (x.to_bits() as i64 - core::f64::consts::FRAC_1_SQRT_2.to_bits() as i64) >> 52;
     let m = f64::from_bits((x.to_bits() as i64 - (exponent << 52)) as u64);
     let t = (m - 1.0) / (m + 1.0);
     let square = t * t;
     let series = t * (2.0 + square * (2.0 / 3.0 + square * (2.0 / 5.0 + square * (2.0 / 7.0))));
-    exponent as f64 + series * std::f64::consts::LOG2_E
+    exponent as f64 + series * core::f64::consts::LOG2_E
 }
 
 /// The bits that an ideal code needs for symbols with these counts, to about six digits, and the
@@ -45,11 +45,11 @@ pub fn entropy_bits(counts: &[u32]) -> (f64, u32) {
 /// As [`log2`], and finite for zero.
 #[inline(always)]
 fn log2_single(x: f32) -> f32 {
-    let exponent = (x.to_bits() as i32 - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let exponent = (x.to_bits() as i32 - core::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
     let m = f32::from_bits((x.to_bits() as i32).wrapping_sub(exponent << 23) as u32);
     let t = (m - 1.0) / (m + 1.0);
     let series = t * (2.0 + t * t * (2.0 / 3.0 + t * t * (2.0 / 5.0)));
-    exponent as f32 + series * std::f32::consts::LOG2_E
+    exponent as f32 + series * core::f32::consts::LOG2_E
 }
 
 #[test]

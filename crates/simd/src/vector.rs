@@ -2,13 +2,63 @@
 
 use crate::{Float, Lane, Tier, Word};
 use bytemuck::Pod;
-use std::ops::{BitAnd, BitOr, BitXor};
+use core::ops::{BitAnd, BitOr, BitXor};
 
 /// The size of a vector on every tier.
 pub const VECTOR_BYTES: usize = 32;
 
 /// Keeps the traits closed, so that operations can be added.
 pub trait Sealed {}
+
+/// As [`Simd::enter`](crate::Simd::enter), but the function is declared where the macro stands,
+/// which is what gives it a name of its own in a profile.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! enter {
+    ($name:ident: $simd:expr, $($closure:tt)*) => {
+        ({
+            #[inline(always)]
+            fn $name<S: $crate::Simd, R>(_: S, work: impl FnOnce() -> R) -> R {
+                #[inline(never)]
+                fn portable<R>(work: impl FnOnce() -> R) -> R {
+                    work()
+                }
+                #[cfg(target_arch = "x86_64")]
+                #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt,f16c")]
+                #[inline(never)]
+                fn avx2<R>(work: impl FnOnce() -> R) -> R {
+                    work()
+                }
+                #[cfg(target_arch = "x86_64")]
+                if const { matches!(S::TIER, $crate::Tier::Avx2) } {
+                    // SAFETY: a value of `S` proves that the CPU has the features of its tier.
+                    return unsafe { avx2(work) };
+                }
+                #[cfg(target_arch = "x86_64")]
+                #[target_feature(enable = "ssse3,sse4.1,sse4.2,popcnt")]
+                #[inline(never)]
+                fn sse4<R>(work: impl FnOnce() -> R) -> R {
+                    work()
+                }
+                #[cfg(target_arch = "x86_64")]
+                if const { matches!(S::TIER, $crate::Tier::Sse4) } {
+                    // SAFETY: as above.
+                    return unsafe { sse4(work) };
+                }
+                portable(work)
+            }
+            $name
+        })($simd, $crate::once(#[inline(always)] $($closure)*))
+    };
+}
+
+/// Makes a closure one that can be called only once. Any other is called through a shim, which
+/// the compiler builds for the base CPU, so that every vector operation in it becomes a call.
+#[doc(hidden)]
+#[inline(always)]
+pub fn once<R, F: FnOnce() -> R>(closure: F) -> F {
+    closure
+}
 
 /// Proof that the CPU can run a tier, and the source of its vectors.
 ///
@@ -29,7 +79,7 @@ pub trait Simd: Sealed + Copy + Send + Sync {
     #[inline(always)]
     #[allow(unsafe_code, clippy::redundant_closure)]
     fn enter<R>(self, work: impl FnOnce() -> R) -> R {
-        crate::enter!(unnamed: self, || work())
+        enter!(unnamed: self, || work())
     }
 
     /// The vector with these bytes.

@@ -17,6 +17,7 @@
 //! ```
 
 use crate::{Error, Sample};
+use alloc::vec::Vec;
 use floatpress_simd::{Simd, VECTOR_BYTES, Vector, dispatch};
 
 /// The largest value that still takes one byte as a [variable-length integer](crate::varint).

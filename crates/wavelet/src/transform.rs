@@ -2,7 +2,9 @@
 
 use crate::Sample;
 use crate::lifting::Split;
-use std::ops::Range;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::ops::Range;
 
 /// The 5/3 transform of arrays of one shape, in C order.
 ///
@@ -155,7 +157,7 @@ impl Transform {
 /// Each split of a pass, with the values that it covers.
 fn placed(pass: &[Split]) -> impl Iterator<Item = (Split, Range<usize>)> {
     pass.iter().scan(0, |end, &split| {
-        let start = std::mem::replace(end, *end + split.count());
+        let start = core::mem::replace(end, *end + split.count());
         Some((split, start..*end))
     })
 }

@@ -24,6 +24,7 @@
 //! ```
 
 use crate::{Error, Sample};
+use alloc::vec::Vec;
 
 const ESCAPE: u8 = 0xE0;
 /// The most bytes that one number takes.

@@ -7,6 +7,8 @@
 use super::stream::{Coder, Reader, Stream, Writer};
 use super::table::{LIKELY, SYMBOLS, Table};
 use crate::Error;
+use alloc::vec;
+use alloc::vec::Vec;
 use floatpress_simd::{Buffer, Simd, Vector, Word, dispatch, transpose};
 
 /// A last axis of up to this length is coded first.
@@ -120,7 +122,7 @@ pub fn write(bands: &[Vec<usize>], values: &mut [i32], scratch: &mut Scratch) ->
         transpose::<u32>(source, channels, turned.take(count), records, [records, channels]);
         values = turned.take(count);
     }
-    *writer = dispatch!(|simd| code(simd, std::mem::take(writer), &axes, values, buffers));
+    *writer = dispatch!(|simd| code(simd, core::mem::take(writer), &axes, values, buffers));
     writer.finish()
 }
 
@@ -250,8 +252,8 @@ fn code<S: Simd, C: Coder>(
         stride *= bands.iter().sum::<usize>();
     }
     let mut tables = Tables {
-        values: std::array::from_fn(|context| Table::new((8 + 12 * context as u32).min(210))),
-        cells: std::array::from_fn(|_| [Table::new(128), Table::new(128)]),
+        values: core::array::from_fn(|context| Table::new((8 + 12 * context as u32).min(210))),
+        cells: core::array::from_fn(|_| [Table::new(128), Table::new(128)]),
     };
     let padded = width.next_multiple_of(CELL);
     let sizes = buffers.sizes.take::<u16>(values.len() + CELL);

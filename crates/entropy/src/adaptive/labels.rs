@@ -6,6 +6,7 @@
 use super::stream::{Coder, Reader, Stream, Writer};
 use super::table::{LIKELY, Table};
 use crate::{Error, ErrorKind};
+use alloc::vec::Vec;
 use floatpress_simd::{Simd, dispatch};
 
 /// The most places in a span: those that one unaligned word of edges surely holds.
@@ -304,7 +305,7 @@ impl<const N: usize> Model<'_, N> {
         }
         self.left = side.put(at, candidates.get(symbol).copied());
         self.edges[(slice + at) / 8] |= u8::from(self.left != left) << ((slice + at) % 8);
-        self.earlier = std::hint::select_unpredictable(self.left != left, left, self.earlier);
+        self.earlier = core::hint::select_unpredictable(self.left != left, left, self.earlier);
     }
 
     /// The label that lies `lag` before the next place.

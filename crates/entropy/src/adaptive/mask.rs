@@ -2,6 +2,8 @@
 
 use super::stream::{Coder, Reader, Stream, Writer};
 use crate::Error;
+use alloc::vec;
+use alloc::vec::Vec;
 
 /// The bits that one decision can copy from the plane or the row before.
 const SEGMENT: usize = 32;
@@ -101,7 +103,7 @@ fn back(mask: &[u8], at: usize, distance: usize) -> u8 {
     mask.get(at.wrapping_sub(distance)).copied().unwrap_or_default()
 }
 
-fn copy(mask: &mut [u8], places: std::ops::Range<usize>, distance: usize) {
+fn copy(mask: &mut [u8], places: core::ops::Range<usize>, distance: usize) {
     if (places.len()..=places.start).contains(&distance) {
         mask.copy_within(places.start - distance..places.end - distance, places.start);
     } else {

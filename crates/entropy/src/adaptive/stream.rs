@@ -2,6 +2,7 @@
 
 use super::table::{PRECISION, SYMBOLS, Table};
 use crate::{Error, ErrorKind};
+use alloc::vec::Vec;
 use floatpress_simd::{Simd, Vector};
 
 const WHOLE: u32 = 1 << PRECISION;
@@ -89,7 +90,7 @@ impl Writer {
         self.raw.extend(&self.pending.to_le_bytes()[..self.pending_bits.div_ceil(8) as usize]);
         (self.pending, self.pending_bits) = (0, 0);
         let words = words.iter().rev().map(|word| word.to_le_bytes()).collect();
-        Stream { state, words, raw: std::mem::take(&mut self.raw) }
+        Stream { state, words, raw: core::mem::take(&mut self.raw) }
     }
 }
 

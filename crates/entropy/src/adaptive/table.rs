@@ -30,7 +30,7 @@ impl Table {
     /// Guesses that each symbol is `decay` / 256 times as likely as the one before.
     pub fn new(decay: u32) -> Self {
         let mut next = (256 - decay) / 2;
-        let counts = std::array::from_fn(|_| {
+        let counts = core::array::from_fn(|_| {
             let guess = next;
             next = next * decay / 256;
             guess + 1

@@ -4,6 +4,7 @@ use super::groups::symbols_of;
 use super::run::{CODES, ESCAPE, LONGEST_SPAN_LOG2, SCALED, Split, UNIFORM, UNSHIFTED_SCALES};
 use super::tally::{Prices, Tally};
 use crate::packing::GROUP;
+use alloc::vec::Vec;
 use floatpress_simd::{Simd, Vector, Word, dispatch};
 
 /// Splits are judged on about so many groups.
@@ -137,7 +138,7 @@ impl Chooser {
 
     /// About the bits of the values under `self.scales`.
     fn scaled_bits<W: Word>(&mut self, sample: &Sample<W>, span_log2: u32) -> f64 {
-        let scales = std::mem::take(&mut self.scales);
+        let scales = core::mem::take(&mut self.scales);
         let split = |group: usize| Split::of_scale(scales[group >> span_log2]);
         let excess_bits = self.collect(sample, split);
         let shifts: u32 = (0..sample.groups.len())
@@ -194,7 +195,7 @@ impl Chooser {
                 break;
             }
             (best, least) = ((span_log2, side_bits), bits);
-            std::mem::swap(&mut self.scales, &mut self.trial);
+            core::mem::swap(&mut self.scales, &mut self.trial);
             let (len, halved) = (self.roots.len(), self.roots.len().div_ceil(2));
             (0..halved).for_each(|at| {
                 self.roots[at] = 0.5 * (self.roots[2 * at] + self.roots[(2 * at + 1).min(len - 1)])
@@ -235,7 +236,7 @@ fn mean_root<S: Simd, W: Word>(simd: S, group: &[W; GROUP]) -> f32 {
     let mut sums = simd.zero();
     for (half, values) in halves.into_iter().enumerate() {
         let floats = match W::BITS {
-            64 => simd.load(&std::array::from_fn::<f32, 8, _>(|at| {
+            64 => simd.load(&core::array::from_fn::<f32, 8, _>(|at| {
                 group[8 * half + at].to_u64().min(i64::MAX as u64) as i64 as f32
             })),
             _ => values.min::<u32>(simd.splat(i32::MAX)).i32_to_f32(),

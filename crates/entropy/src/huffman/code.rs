@@ -3,6 +3,7 @@
 use super::run::ESCAPE;
 use crate::Error;
 use crate::bits::{Reader, Writer};
+use alloc::vec::Vec;
 
 /// The most forks above a leaf. No run is long enough to need more.
 pub(super) const LONGEST: u8 = 24;
@@ -54,7 +55,7 @@ impl Code {
             for _ in 0..2 {
                 let takes_leaf = leaf < leaves && (fork == parent || nodes[leaf] <= nodes[fork]);
                 let next = if takes_leaf { &mut leaf } else { &mut fork };
-                weight += std::mem::replace(&mut nodes[*next], parent as u32);
+                weight += core::mem::replace(&mut nodes[*next], parent as u32);
                 *next += 1;
             }
             nodes.push(weight);

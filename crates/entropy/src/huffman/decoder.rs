@@ -10,6 +10,7 @@ use super::run::{
 use crate::bits::Reader;
 use crate::packing::GROUP;
 use crate::{ENDS_EARLY, Error};
+use alloc::vec::Vec;
 use floatpress_simd::{Buffer, Word, by_width};
 
 const INVALID: Error = Error::header("a run of Huffman codes is invalid");

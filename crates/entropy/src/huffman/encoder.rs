@@ -10,6 +10,7 @@ use super::run::{
 use super::tally::{Prices, Tally};
 use crate::bits::Writer;
 use crate::packing::{GROUP, GROUP_BYTES};
+use alloc::vec::Vec;
 use floatpress_simd::{Buffer, Word, by_width, dispatch};
 
 /// The sparse form is tried from the first share of zeros on, and is taken unseen from the second:

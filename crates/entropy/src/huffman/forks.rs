@@ -6,8 +6,9 @@ use super::code::{LONGEST, Leaf};
 use super::run::{ESCAPE, SLACK};
 use crate::bits::Writer;
 use crate::{ENDS_EARLY, Error};
+use alloc::vec::Vec;
+use core::array::from_fn;
 use floatpress_simd::{Buffer, Simd, VECTOR_BYTES, Vector, dispatch, edge};
-use std::array::from_fn;
 
 /// A fork with the symbols that pass through it.
 #[derive(Clone, Copy, Debug, Default)]

@@ -2,7 +2,6 @@
 
 use super::run::ESCAPE;
 use floatpress_simd::{dispatch, log2};
-use std::sync::LazyLock;
 
 /// The bits that a leaf takes in a code's header, and a stretch of absent symbols.
 const LEAF_BITS: f64 = 2.6;
@@ -59,7 +58,7 @@ impl Tally {
         }
         rest.iter().for_each(|&symbol| tables[0][usize::from(symbol)] += 1);
         let [a, b, c, d] = &tables;
-        self.counts = std::array::from_fn(|at| u32::from(a[at] + b[at] + c[at] + d[at]));
+        self.counts = core::array::from_fn(|at| u32::from(a[at] + b[at] + c[at] + d[at]));
         // The escape wraps to zero, so that it does not count.
         let end = symbols.iter().fold(0, |end, symbol| symbol.wrapping_add(1).max(end));
         (self.end, self.excess_bits) = (end.into(), 0);
@@ -67,7 +66,7 @@ impl Tally {
 
     /// The counts with one more low bit. Escapes stay escapes.
     pub fn halve(&mut self) {
-        let escapes = std::mem::take(&mut self.counts[usize::from(ESCAPE)]);
+        let escapes = core::mem::take(&mut self.counts[usize::from(ESCAPE)]);
         let end = self.end.div_ceil(2);
         (0..end).for_each(|at| self.counts[at] = self.counts[2 * at] + self.counts[2 * at + 1]);
         self.counts[end..self.end].fill(0);
@@ -129,7 +128,7 @@ impl Tally {
     /// Turns the symbols from `cap` on into escapes, and returns the number of those.
     pub fn cap(&mut self, cap: u8) -> usize {
         let start = usize::from(cap).min(self.end);
-        let moved: u32 = self.counts[start..self.end].iter_mut().map(std::mem::take).sum();
+        let moved: u32 = self.counts[start..self.end].iter_mut().map(core::mem::take).sum();
         self.counts[usize::from(ESCAPE)] += moved;
         self.end = start;
         self.counts[usize::from(ESCAPE)] as usize
@@ -144,8 +143,14 @@ impl Tally {
 /// `count · log2(count)`, and zero for zero.
 #[inline]
 fn count_times_log(count: u32) -> f64 {
-    static SMALL: LazyLock<[f32; 1024]> =
-        LazyLock::new(|| std::array::from_fn(|n| (n as f64 * log2(n.max(1) as f64)) as f32));
+    static SMALL: [f32; 1024] = {
+        let (mut products, mut n) = ([0.0; 1024], 1);
+        while n < products.len() {
+            products[n] = (n as f64 * log2(n as f64)) as f32;
+            n += 1;
+        }
+        products
+    };
     match SMALL.get(count as usize) {
         Some(&product) => product.into(),
         None => f64::from(count) * log2(count.into()),

@@ -4,6 +4,8 @@ use super::table::{MOST_SHIFT, PRECISION, Table, read_roots};
 use super::*;
 use crate::bits::{Reader, padded};
 use crate::{ENDS_EARLY, Error, ErrorKind};
+use alloc::boxed::Box;
+use alloc::vec::Vec;
 use floatpress_simd::dispatch;
 use floatpress_simd::lanes::LANES;
 
@@ -36,7 +38,7 @@ impl<'a> Decoder<'a> {
             if shift > MOST_SHIFT {
                 return Err(Error::header("a level's shift is out of range"));
             }
-            *classes = std::array::from_fn(|class| {
+            *classes = core::array::from_fn(|class| {
                 (tables.len() + (class >> (CLASS_BITS - split))) as u16
             });
             for _ in 0..1 << split {
@@ -88,7 +90,7 @@ impl<'a> Decoder<'a> {
                 values[$lane] =
                     symbol.start.wrapping_add((bits >> (bit % 8)) as u32 & symbol.raw_mask);
                 bit += symbol.raw_bits as usize;
-                std::hint::select_unpredictable(state < LEAST_STATE, refilled, state)
+                core::hint::select_unpredictable(state < LEAST_STATE, refilled, state)
             }};
         }
         if live == u32::MAX {

@@ -3,8 +3,12 @@
 use super::table::{MOST_ROOT, MOST_SHIFT, PRECISION, SYMBOLS, Table, symbol_of, write_roots};
 use super::*;
 use crate::bits::Writer;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::ops::RangeInclusive;
+#[cfg(target_os = "none")]
+use floatpress_simd::Real as _;
 use floatpress_simd::log2;
-use std::ops::RangeInclusive;
 
 /// The levels at either end join their neighbour until they hold so many values.
 const FEWEST_AT_AN_END: usize = 128;
@@ -95,7 +99,7 @@ fn choose_levels(keys: &[u16], values: &[u32]) -> (RangeInclusive<usize>, [u32; 
     let enough = |levels: &[usize]| levels.iter().sum::<usize>() >= FEWEST_AT_AN_END;
     let first = (0..LEVELS).find(|&level| enough(&counts[..=level])).unwrap_or(0);
     let last = (first..LEVELS).rfind(|&level| enough(&counts[level..])).unwrap_or(first);
-    let shifts = std::array::from_fn(|level| {
+    let shifts = core::array::from_fn(|level| {
         let typical = bits[level] as f64 / counts[level].max(1) as f64;
         ((typical - TYPICAL_BITS) as u32).min(MOST_SHIFT)
     });
@@ -104,7 +108,7 @@ fn choose_levels(keys: &[u16], values: &[u32]) -> (RangeInclusive<usize>, [u32; 
 
 /// The counts of a level's classes, joined into `2^split` tables.
 fn joined(classes: &[Counts], split: u32) -> impl Iterator<Item = Counts> {
-    let sum = |group: &[Counts]| std::array::from_fn(|at| group.iter().map(|one| one[at]).sum());
+    let sum = |group: &[Counts]| core::array::from_fn(|at| group.iter().map(|one| one[at]).sum());
     classes.chunks(CLASSES >> split).map(sum)
 }
 

@@ -3,6 +3,7 @@
 use super::fields::{PAIRED_BITS, PREFIX_ORDER, WIDTH_STEP_ORDER, bin_count_bits};
 use crate::Error;
 use crate::bits::{Reader, Writer};
+use alloc::vec::Vec;
 
 pub(super) const MAX_BINS: usize = 256;
 

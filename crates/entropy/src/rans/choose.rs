@@ -1,6 +1,7 @@
 //! Chooses bins from a sample of the values.
 
 use super::bins::{Bins, MAX_BINS, MAX_PAIRED, widest};
+use alloc::vec;
 use floatpress_simd::{Simd, Vector, Word, log2};
 
 /// The bits of `count` values in one bin, less what is the same for any bins.
@@ -139,7 +140,7 @@ impl Chooser<'_> {
             let mut reached = first;
             for width in u32::from(fine.widths[first])..catch_width {
                 let (next, last) = after(first, width);
-                if std::mem::replace(&mut reached, next) == next {
+                if core::mem::replace(&mut reached, next) == next {
                     continue;
                 }
                 let own = cost(self.count(fine.base(first), last), width);

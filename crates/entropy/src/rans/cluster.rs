@@ -1,6 +1,7 @@
 //! Groups the 256 levels of activity into contexts.
 
 use super::context::MAX_CONTEXTS;
+use alloc::vec::Vec;
 use floatpress_simd::entropy_bits;
 
 /// The levels are first joined into about this many groups of equal count.

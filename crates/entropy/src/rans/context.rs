@@ -6,9 +6,10 @@
 use super::fields;
 use crate::Error;
 use crate::bits::{Reader, Writer};
+use alloc::vec::Vec;
+use core::ops::Range;
 use floatpress_simd::lanes::{Cursor, LANES, Layout, Tap, Window};
 use floatpress_simd::{Simd, Vector};
-use std::ops::Range;
 
 pub(super) const MAX_TAPS: usize = 7;
 pub(super) const MAX_CONTEXTS: usize = 16;

@@ -3,11 +3,13 @@
 use super::bins::{Bins, MAX_BINS};
 use super::context::{MAX_TAPS, Model, Thresholds, Tracker, levels};
 use super::fields::{self, PRECISIONS};
+use super::plane::resize;
 use super::raw::Lookup;
 use super::states::{self, FLOOR, ORDER, STEP_BYTES};
-use super::{resize, tables};
+use super::tables;
 use crate::bits::{Reader, padded};
 use crate::{ENDS_EARLY, Error, ErrorKind};
+use alloc::vec::Vec;
 use floatpress_simd::lanes::{LANES, Layout, Window};
 use floatpress_simd::{Buffer, Simd, Vector, Word, by_width, dispatch};
 
@@ -113,7 +115,7 @@ impl Decoder {
                 W::BITS,
             );
         }
-        let mut widened = std::mem::take(&mut self.widened);
+        let mut widened = core::mem::take(&mut self.widened);
         widened.resize(values.len(), 0);
         self.decode_bytes(coded, live, guide, bytemuck::cast_slice_mut(&mut widened), u16::BITS);
         resize(&widened, values);

@@ -4,11 +4,13 @@ use super::bins::MAX_BINS;
 use super::cluster::Contexts;
 use super::context::{MAX_CONTEXTS, Thresholds};
 use super::fields::{self, PRECISIONS};
+use super::plane::{Plane, resize};
 use super::search::{Search, Symbols, TABLE_CYCLES};
 use super::split::Splitter;
 use super::states::{self, FLOOR, ORDER};
-use super::{Plane, resize, tables};
+use super::tables;
 use crate::bits::Writer;
+use alloc::vec::Vec;
 use floatpress_simd::lanes::LANES;
 use floatpress_simd::{Buffer, Simd, Vector, Word, by_width, dispatch};
 
@@ -35,7 +37,7 @@ impl Encoder {
         if W::BITS > 8 {
             return self.encode_bytes(plane, bytemuck::cast_slice_mut(values), W::BITS, out);
         }
-        let mut widened = std::mem::take(&mut self.widened);
+        let mut widened = core::mem::take(&mut self.widened);
         widened.resize(values.len(), 0);
         resize(values, &mut widened);
         self.encode_bytes(plane, bytemuck::cast_slice_mut(&mut widened), u16::BITS, out);

@@ -1,7 +1,7 @@
 //! The fields of a plane's header, in their order. `_BITS` is the width of a plain field, and
 //! `_ORDER` the order of an Exp-Golomb code.
 
-use std::ops::RangeInclusive;
+use core::ops::RangeInclusive;
 
 /// Whether the bins are paired.
 pub(super) const PAIRED_BITS: u32 = 1;

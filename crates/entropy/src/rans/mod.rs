@@ -23,6 +23,8 @@ pub use encoder::Encoder;
 pub use plane::Plane;
 
 use crate::{Error, ErrorKind};
+use alloc::vec;
+use alloc::vec::Vec;
 use floatpress_simd::Word;
 use floatpress_simd::lanes::{LANES, Layout, Tap};
 
@@ -40,11 +42,6 @@ pub fn lanes_for(count: usize, bytes: usize) -> usize {
 /// [`lanes_for`] this is part of its format and must never change.
 fn stream_lanes(count: usize) -> usize {
     (count / 400).max((count / 250).min(4)).clamp(1, LANES)
-}
-
-/// Extends or truncates each value.
-fn resize<A: Word, B: Word>(source: &[A], target: &mut [B]) {
-    target.iter_mut().zip(source).for_each(|(to, from)| *to = B::from_u64(from.to_u64()));
 }
 
 fn sequence(count: usize) -> Option<(Layout, Vec<u32>)> {

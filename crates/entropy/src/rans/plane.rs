@@ -1,5 +1,6 @@
 //! What the encoder is told of a plane.
 
+use floatpress_simd::Word;
 use floatpress_simd::lanes::{Layout, Tap};
 
 /// How a plane's values lie, and how hard to work on them.
@@ -52,4 +53,9 @@ impl<'a> Plane<'a> {
     pub fn thorough(self, thorough: bool) -> Self {
         Self { thorough, ..self }
     }
+}
+
+/// Extends or truncates each value.
+pub(super) fn resize<A: Word, B: Word>(source: &[A], target: &mut [B]) {
+    target.iter_mut().zip(source).for_each(|(to, from)| *to = B::from_u64(from.to_u64()));
 }

@@ -2,6 +2,7 @@
 
 use super::bins::{Bins, MAX_BINS};
 use crate::bits::{padded, peek};
+use alloc::vec::Vec;
 use floatpress_simd::lanes::LANES;
 use floatpress_simd::{Simd, Vector, Word, dispatch};
 

@@ -3,6 +3,8 @@
 use super::bins::Bins;
 use super::cluster::{Contexts, cluster, table_bits};
 use super::context::{MAX_TAPS, Model, Tracker, levels};
+use alloc::vec;
+use alloc::vec::Vec;
 use floatpress_simd::lanes::{LANES, Layout, Tap, Window};
 use floatpress_simd::{Buffer, Simd, Vector, dispatch};
 

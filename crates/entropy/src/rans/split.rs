@@ -4,6 +4,7 @@ use super::Plane;
 use super::bins::Bins;
 use super::choose::{Cells, Chooser, direct_limit};
 use crate::bits::Writer;
+use alloc::vec::Vec;
 use floatpress_simd::lanes::LANES;
 use floatpress_simd::{Buffer, Simd, Vector, Word, dispatch};
 

@@ -7,6 +7,8 @@ use super::bins::{Bins, MAX_PAIRED};
 use super::fields::UNUSED_BINS_ORDER;
 use crate::Error;
 use crate::bits::{Reader, Writer};
+#[cfg(target_os = "none")]
+use floatpress_simd::Real as _;
 
 const LARGEST_ROOT: u32 = 1023;
 
@@ -47,9 +49,9 @@ impl Guess {
     /// The expected root of a bin of this width, and the order of its code.
     fn next(&self, width: u8) -> (i32, u32) {
         let root = match width.cmp(&self.width) {
-            std::cmp::Ordering::Less => self.root * 3 / 4,
-            std::cmp::Ordering::Equal => self.root,
-            std::cmp::Ordering::Greater => self.root * 5 / 4,
+            core::cmp::Ordering::Less => self.root * 3 / 4,
+            core::cmp::Ordering::Equal => self.root,
+            core::cmp::Ordering::Greater => self.root * 5 / 4,
         };
         (root as i32, (self.miss.min(2 * self.root) + 1).ilog2())
     }
@@ -114,7 +116,7 @@ pub(super) fn read(roots: &mut [u32], bins: &Bins, reader: &mut Reader) -> Resul
 pub(super) fn share_slots(
     roots: &[u32],
     precision: u32,
-    mut visit: impl FnMut(u32, std::ops::Range<usize>),
+    mut visit: impl FnMut(u32, core::ops::Range<usize>),
 ) {
     let slots = 1u64 << precision;
     let total: u64 = roots.iter().map(|&root| u64::from(root * root)).sum();

@@ -1,7 +1,9 @@
 //! Places where the distribution of byte values changes.
 
-use super::sampled_histogram;
+use super::sample::sampled_histogram;
 use crate::histogram::entropy_bits;
+use alloc::vec;
+use alloc::vec::Vec;
 use floatpress_simd::log2;
 
 const MAX_CELLS: usize = 64;
@@ -60,7 +62,7 @@ fn halve(totals: &[Counts], first: usize, end: usize, depth: u32, cuts: &mut Vec
 /// to `cut` than to either end, so refined cuts keep their order.
 pub(super) fn refine(bytes: &[u8], start: usize, cut: usize, end: usize) -> usize {
     let [before, after] = [start..cut, cut..end].map(|side| sampled_histogram(&bytes[side]));
-    let odds: [i32; 256] = std::array::from_fn(|byte| {
+    let odds: [i32; 256] = core::array::from_fn(|byte| {
         let [before, after] =
             [&before, &after].map(|side| (side.counts()[byte] as f64 + 0.5) / side.total() as f64);
         (16.0 * log2(before / after)) as i32

@@ -1,6 +1,21 @@
 //! The size, alignment and kind of the numbers in records of a known width.
 
-use super::{Number, spread};
+use super::sample::spread;
+use alloc::vec::Vec;
+
+/// How the bits of an element are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Number {
+    /// An unsigned integer.
+    Unsigned,
+    /// A two's complement integer.
+    Signed,
+    /// An IEEE 754 float.
+    Float,
+    /// The upper half of an `f32`.
+    BrainFloat,
+}
 
 const RUNS: usize = 16;
 const RUN_BYTES: usize = 128;
@@ -96,7 +111,7 @@ fn is_wide_float(values: &[u64], size: usize, width: usize) -> bool {
         let mut last = 0;
         for &value in values.iter().skip(first).step_by(step) {
             // A fill value may be anything, so a run counts once.
-            if std::mem::replace(&mut last, value) == value {
+            if core::mem::replace(&mut last, value) == value {
                 continue;
             }
             let (exponent, fraction) =

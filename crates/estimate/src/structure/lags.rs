@@ -1,6 +1,8 @@
 //! How unlike the bytes a given distance earlier the data is. Records and rows show as dips.
 
-use super::spread;
+use super::sample::spread;
+use alloc::vec;
+use alloc::vec::Vec;
 use floatpress_simd::{Simd, VECTOR_BYTES, Vector, dispatch};
 
 const RUN_BYTES: usize = 256;

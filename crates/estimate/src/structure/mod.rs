@@ -17,11 +17,16 @@
 mod boundaries;
 mod element;
 mod lags;
+mod sample;
+
+pub use element::Number;
 
 use crate::Histogram;
+use alloc::vec::Vec;
+use core::ops::Range;
 use element::Element;
 use lags::Profile;
-use std::ops::Range;
+use sample::sampled_histogram;
 
 /// Shorter data says too little about itself.
 const LEAST_BYTES: usize = 256;
@@ -31,20 +36,6 @@ const QUICK_WIDTH: usize = 64;
 const MAX_WIDTH: usize = 256;
 /// Sections without records stay apart if their entropies differ by more bits than this.
 const ENTROPY_GAP: f64 = 1.5;
-
-/// How the bits of an element are read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Number {
-    /// An unsigned integer.
-    Unsigned,
-    /// A two's complement integer.
-    Signed,
-    /// An IEEE 754 float.
-    Float,
-    /// The upper half of an `f32`.
-    BrainFloat,
-}
 
 /// An array of little-endian records.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -121,7 +112,7 @@ pub fn find_sections(bytes: &[u8]) -> Vec<Section> {
     }
     let mut start = 0;
     let ends = cuts.into_iter().chain([bytes.len()]);
-    let ranges = ends.map(|end| std::mem::replace(&mut start, end)..end);
+    let ranges = ends.map(|end| core::mem::replace(&mut start, end)..end);
     let ranges = ranges.filter(|range| !range.is_empty());
     ranges.map(|range| Section { records: find_records(&bytes[range.clone()]), range }).collect()
 }
@@ -159,27 +150,6 @@ impl Character {
             _ => false,
         }
     }
-}
-
-/// The starts of `count` runs of `len` bytes, spread over `range` in steps of `step`.
-fn spread(
-    range: Range<usize>,
-    count: usize,
-    len: usize,
-    step: usize,
-) -> impl Iterator<Item = usize> + Clone {
-    let count = count.min(range.len() / len);
-    let stretch = range.len() / count.max(1);
-    (0..count).map(move |run| {
-        range.start + (run * stretch + crate::choose::scatter(run, stretch - len + 1)) / step * step
-    })
-}
-
-fn sampled_histogram(bytes: &[u8]) -> Histogram {
-    let len = bytes.len().clamp(1, 128);
-    let mut histogram = Histogram::default();
-    spread(0..bytes.len(), 16, len, 1).for_each(|at| histogram.add(&bytes[at..at + len]));
-    histogram
 }
 
 /// Whether the bytes have spaces or line ends, and next to no other control characters.

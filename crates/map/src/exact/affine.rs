@@ -3,6 +3,10 @@
 
 use super::detect::{RARE, common_step, epsilon, linear, number};
 use super::{Kind, Map, power_of_ten};
+use alloc::vec;
+use alloc::vec::Vec;
+#[cfg(target_os = "none")]
+use floatpress_simd::Real as _;
 use floatpress_simd::Word;
 
 /// The values that a lattice is sought in, and the fewer that each candidate is first tried on.

@@ -1,6 +1,10 @@
 //! Finds the maps that a sample fits.
 
 use super::{Kind, Map};
+use alloc::vec;
+use alloc::vec::Vec;
+#[cfg(target_os = "none")]
+use floatpress_simd::Real as _;
 use floatpress_simd::Word;
 
 /// A map may miss one value in this many.

@@ -1,9 +1,11 @@
 //! Maps that find exact structure in numbers: a common multiplier, shared trailing zeros, a few
 //! decimal digits, or few distinct values.
 //!
-//! They work on the bits of the values, as `u16`, `u32` or `u64`, and give signed integers of the
-//! same width. A value that does not fit a map does not come back from [`Map::invert`]; it is an
-//! exception, which the caller keeps aside.
+//! [`Mapped`] takes floats there and back, and loses nothing.
+//!
+//! A [`Map`] alone works on the bits of the values, as `u16`, `u32` or `u64`, and gives signed
+//! integers of the same width. **A value that does not fit comes back from [`Map::invert`] as
+//! another.** It is an exception, which the caller must find and keep aside.
 //!
 //! ```
 //! use floatpress_map::exact::{Kind, Map};
@@ -20,8 +22,10 @@
 mod affine;
 mod detect;
 mod kernels;
+mod mapped;
 mod rank;
 
+pub use mapped::Mapped;
 pub use rank::{rank, unrank, unrank_from};
 
 use floatpress_simd::Word;
@@ -95,7 +99,8 @@ impl Map {
         matches!(self, Self::Linear { step: 1, .. } | Self::Ordered(0))
     }
 
-    /// Replaces each value by its integer, or by some integer if it has none.
+    /// Replaces each value by its integer. One that has none gets some integer, and is lost unless
+    /// it is kept aside, as [`Mapped`] does.
     ///
     /// # Panics
     /// May panic if the map is not [valid](Self::is_valid).

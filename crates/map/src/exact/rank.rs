@@ -2,6 +2,8 @@
 
 use super::kernels::Pass;
 use super::{Kind, in_place};
+use alloc::vec;
+use alloc::vec::Vec;
 use floatpress_simd::{Word, dispatch};
 
 /// Values that span fewer numbers than both of these are ranked in a table with a place for each
@@ -44,7 +46,7 @@ pub fn rank<W: Word>(kind: Kind, values: &mut [W], most: usize) -> Option<Vec<W>
     let (mut distinct, mut count) = (vec![W::default(); table.len().min(values.len()) + 1], 0);
     for (place, entry) in table.iter_mut().enumerate() {
         distinct[count] = W::from_u64(place as u64);
-        count += std::mem::replace(entry, W::from_u64(count as u64)).to_u64() as usize;
+        count += core::mem::replace(entry, W::from_u64(count as u64)).to_u64() as usize;
     }
     distinct.truncate(count);
     distinct.iter_mut().for_each(|place| *place = key(place.plus(least)));

@@ -6,9 +6,12 @@ mod value;
 pub use value::Value;
 
 use crate::{FitOptions, Fixed, Grid, Lanes, Predictor, Sample};
+use alloc::vec;
+use alloc::vec::Vec;
+use core::fmt;
+use core::marker::PhantomData;
 use floatpress_simd::Lane;
 use floatpress_simd::lanes::{LANES, Layout};
-use std::marker::PhantomData;
 
 /// Each lane starts without neighbours, so it gets at least this many values to make up for that.
 const FEWEST_PER_LANE: usize = 256;
@@ -17,11 +20,10 @@ const FEWEST_PER_LANE: usize = 256;
 const SAMPLE_SIZE: usize = 4096;
 
 /// Why an array cannot be predicted or restored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
     /// The slice does not have as many values as the shape.
-    #[error("the shape has {expected} values, but the slice has {found}")]
     Length {
         /// The values in the shape.
         expected: usize,
@@ -29,12 +31,26 @@ pub enum Error {
         found: usize,
     },
     /// The shape has more than 2^30 values.
-    #[error("an array may have at most 2^30 values")]
     TooLarge,
     /// The bytes are not those of a model for this type.
-    #[error("the stored model is damaged, or is for another type")]
     InvalidModel,
 }
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Length { expected, found } => {
+                write!(formatter, "the shape has {expected} values, but the slice has {found}")
+            }
+            Self::TooLarge => formatter.write_str("an array may have at most 2^30 values"),
+            Self::InvalidModel => {
+                formatter.write_str("the stored model is damaged, or is for another type")
+            }
+        }
+    }
+}
+
+impl core::error::Error for Error {}
 
 /// How the values of an array of `T` follow from their neighbours.
 ///

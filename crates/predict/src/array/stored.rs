@@ -5,6 +5,7 @@
 //! and its columns, and a list starts with its length.
 
 use crate::{Predictor, Stencil, Term};
+use alloc::vec::Vec;
 use floatpress_simd::Word;
 use floatpress_simd::lanes::{Layout, Tap};
 

@@ -1,9 +1,10 @@
 //! Runs networks on values that a layout has dealt to lanes.
 
 use super::*;
+use alloc::vec::Vec;
+use core::array::from_fn;
 use floatpress_simd::lanes::{Cursor, LANES, Window};
 use floatpress_simd::{Simd, Vector, Word, dispatch};
-use std::array::from_fn;
 
 /// The 32-bit lanes of a vector, and the vectors of a step.
 const WIDE: usize = 8;

@@ -10,6 +10,7 @@ mod train;
 pub use kernel::{Runner, Step};
 pub use train::Examples;
 
+use alloc::vec::Vec;
 use floatpress_simd::lanes::{Layout, Tap};
 
 /// The most terms of a stencil, inputs of a network, and units.

@@ -4,9 +4,13 @@
 //! The loops run along the examples of a block, where the compiler vectorises them.
 
 use super::*;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::array::from_fn;
+use core::f32::consts::{LN_2, LOG2_E};
+#[cfg(target_os = "none")]
+use floatpress_simd::Real as _;
 use floatpress_simd::{Simd, Vector, dispatch};
-use std::array::from_fn;
-use std::f32::consts::{LN_2, LOG2_E};
 
 /// The examples that go through the network together, and the blocks between two updates.
 const BLOCK: usize = 64;
@@ -181,7 +185,7 @@ impl Learner {
         for ((weight, parts), (mean, square)) in
             self.weights.iter_mut().zip(&mut self.gradients).zip(averages)
         {
-            let [a, b, c, d, e, f, g, h] = std::mem::take(parts);
+            let [a, b, c, d, e, f, g, h] = core::mem::take(parts);
             let gradient = ((a + e) + (c + g)) + ((b + f) + (d + h));
             *mean += MEAN_RATE * (gradient + TINY - *mean);
             *square += SQUARE_RATE * (gradient * gradient + TINY - *square);

@@ -2,7 +2,7 @@
 
 use crate::{Float, Lane, Tier};
 use bytemuck::{Pod, cast};
-use std::array::from_fn;
+use core::array::from_fn;
 use wide::{f32x4, i16x8, i32x4, u8x16, u16x8, u32x4, u64x2};
 
 /// Half a vector, of any lane type.

@@ -58,14 +58,14 @@ mod simd128;
 pub(crate) mod sse4;
 
 use crate::gather::Places;
+use crate::half_floats;
 use crate::vector::{Sealed, leading_bytes};
 use crate::words::{COMPRESS, EXPAND};
 use crate::{Float, Lane, Simd, Tier, Vector, Word};
 use bytemuck::{Pod, cast};
-use half::f16;
+use core::array::from_fn;
+use core::ops::{BitAnd, BitOr, BitXor};
 use instructions::{Half, Instructions};
-use std::array::from_fn;
-use std::ops::{BitAnd, BitOr, BitXor};
 use wide::{f32x4, i16x8, i32x4, u16x8};
 
 /// The portable tier, which `dispatch!` names. It uses what the build target guarantees.
@@ -487,12 +487,12 @@ impl<I: Instructions> Vector for Halves<I> {
 
     #[inline(always)]
     fn f16_to_f32(self) -> [Self; 2] {
-        Self::pair(self.2, self.to_array::<[f16; 16]>().map(f16::to_f32_const))
+        Self::pair(self.2, self.to_array::<[u16; 16]>().map(half_floats::widen))
     }
 
     #[inline(always)]
     fn f32_to_f16(self, high: Self) -> Self {
         let floats: [f32; 16] = cast([self.0, self.1, high.0, high.1]);
-        Self::of(self.2, floats.map(f16::from_f32_const))
+        Self::of(self.2, floats.map(half_floats::narrow))
     }
 }

@@ -5,7 +5,7 @@ use super::Portable;
 use super::instructions::{Half, Instructions};
 use crate::{Float, Lane, Tier};
 use bytemuck::cast;
-use std::arch::aarch64::*;
+use core::arch::aarch64::*;
 
 /// Calls an intrinsic that touches no memory, with its operands and result cast as needed.
 macro_rules! neon {

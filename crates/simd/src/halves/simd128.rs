@@ -6,7 +6,7 @@ use super::Portable;
 use super::instructions::{Half, Instructions};
 use crate::{Float, Lane, Tier};
 use bytemuck::cast;
-use std::arch::wasm32::*;
+use core::arch::wasm32::*;
 
 /// Calls an intrinsic, with its operands and result cast as needed.
 macro_rules! wasm {

@@ -8,14 +8,7 @@ use super::Portable;
 use super::instructions::{Half, Instructions};
 use crate::{Float, Lane, Tier};
 use bytemuck::cast;
-use std::arch::x86_64::*;
-
-pub(crate) fn is_supported() -> bool {
-    is_x86_feature_detected!("ssse3")
-        && is_x86_feature_detected!("sse4.1")
-        && is_x86_feature_detected!("sse4.2")
-        && is_x86_feature_detected!("popcnt")
-}
+use core::arch::x86_64::*;
 
 /// The SSE4 tier, which `dispatch!` names.
 #[derive(Clone, Copy, Debug)]

@@ -2,7 +2,8 @@
 
 use super::LANES;
 use crate::{Word, transpose};
-use std::ops::Range;
+use alloc::vec::Vec;
+use core::ops::Range;
 
 /// A neighbour of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -174,7 +175,7 @@ impl Layout {
     /// values in `holes`, which are disjoint ranges of the sequence, count as absent.
     pub fn live_lanes(&self, holes: &[Range<usize>], live: &mut Vec<u32>) {
         self.masks(live, |toggles| {
-            for range in std::iter::once(&(0..self.count)).chain(holes) {
+            for range in core::iter::once(&(0..self.count)).chain(holes) {
                 let (mut row, mut column) = (range.start / self.width, range.start % self.width);
                 let mut left = range.end.min(self.count).saturating_sub(range.start);
                 while left > 0 {
@@ -264,7 +265,7 @@ mod tests {
             layout.deal(&values, &mut dealt);
             let hole = layout.count / 3..layout.count / 2;
             let (mut live, mut expected) = (Vec::new(), vec![0; layout.steps()]);
-            layout.live_lanes(std::slice::from_ref(&hole), &mut live);
+            layout.live_lanes(core::slice::from_ref(&hole), &mut live);
             for index in 0..layout.count {
                 let (row, column) = (index / layout.width, index % layout.width);
                 let lane = row % layout.lanes;

@@ -3,6 +3,7 @@
 
 use super::{LANES, Layout, Tap};
 use crate::{Buffer, Simd, VECTOR_BYTES, Vector, Word};
+use alloc::vec::Vec;
 
 /// The most taps that a cursor follows.
 const MAX_TAPS: usize = 128;
@@ -126,7 +127,7 @@ impl Window {
         let held = start.checked_sub(self.first).filter(|&held| held <= self.span);
         let held = held.expect("the steps are not written in order");
         assert!(count <= self.span, "the window does not hold so many steps");
-        let mut offsets = std::mem::take(&mut self.offsets);
+        let mut offsets = core::mem::take(&mut self.offsets);
         offsets.clear();
         offsets.extend(taps.map(|tap| self.offset(tap)));
         offsets.resize(offsets.len().max(MAX_TAPS), 0);

@@ -1,7 +1,7 @@
 //! The wavelets, and the bands that they split.
 
+use core::ops::{Add, Mul};
 use floatpress_simd::{Float, VECTOR_BYTES};
-use std::ops::{Add, Mul};
 
 /// The type that a transform works in.
 pub trait Real: Float + Into<f64> + Add<Output = Self> + Mul<Output = Self> {

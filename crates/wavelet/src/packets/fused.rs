@@ -5,8 +5,8 @@
 
 use super::bank::{Band, Real, Wavelet};
 use bytemuck::cast_slice_mut;
+use core::marker::PhantomData;
 use floatpress_simd::{Buffer, Simd, VECTOR_BYTES, Vector};
-use std::marker::PhantomData;
 
 /// The bytes in a row, which fill a cache line.
 pub(super) const ROW_BYTES: usize = 2 * VECTOR_BYTES;

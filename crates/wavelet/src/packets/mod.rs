@@ -97,7 +97,7 @@ impl Lines {
     /// array, its column in a strip, and its width.
     fn runs(self, first: usize, width: usize) -> impl Iterator<Item = (usize, usize, usize)> {
         let mut column = 0;
-        std::iter::from_fn(move || {
+        core::iter::from_fn(move || {
             let run = (width - column).min(self.stride - (first + column) % self.stride);
             column += run;
             (run > 0).then(|| (self.start(first + column - run), column - run, run))
