@@ -1,6 +1,5 @@
 use crate::pages::Pages;
-use crate::{Error, Result, check_block_len};
-use libsais::SuffixArrayConstruction;
+use crate::{Error, Result, check_block_len, suffixes};
 
 /// The forward transform. It keeps its suffix array, of 4 bytes per block byte, between blocks.
 #[derive(Debug, Default)]
@@ -30,11 +29,7 @@ impl Forward {
         let Some(&last) = block.last() else { return Ok(()) };
         let bytes = block.len().checked_mul(4).ok_or(Error::OutOfMemory)?;
         let suffixes: &mut [i32] = bytemuck::cast_slice_mut(self.suffixes.take(bytes, true)?);
-        SuffixArrayConstruction::for_text(&*block)
-            .in_borrowed_buffer(&mut *suffixes)
-            .single_threaded()
-            .run()
-            .map_err(|_| Error::OutOfMemory)?;
+        suffixes::sort(block, suffixes)?;
 
         let segment = block.len().div_ceil(keys.len());
         // Lemire's test of divisibility, which saves a division for each row.

@@ -7,6 +7,8 @@ mod forward;
 mod histogram;
 mod inverse;
 mod pages;
+#[cfg(feature = "forward")]
+mod suffixes;
 
 #[cfg(feature = "forward")]
 pub use codec::Encoder;

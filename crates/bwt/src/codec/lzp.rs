@@ -1,6 +1,6 @@
 //! Removes long repeats. A match names no source: both sides guess it from the bytes before.
 
-use super::take;
+use super::fields::take;
 use crate::{Error, Result};
 
 /// The bytes that a guess is made from.

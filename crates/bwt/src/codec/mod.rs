@@ -2,6 +2,7 @@
 
 #[cfg(feature = "forward")]
 mod encoder;
+mod fields;
 mod lzp;
 mod model;
 mod order;
@@ -12,6 +13,7 @@ mod tree;
 pub use encoder::Encoder;
 
 use crate::{Error, Inverse, Result, check_block_len};
+use fields::take;
 use std::fmt;
 
 /// The bits of a block's first byte.
@@ -123,13 +125,6 @@ fn restore(inverse: &mut Inverse, stages: Stages, mut input: &[u8], text: &mut [
         order::undo(text);
     }
     Ok(())
-}
-
-fn take<const N: usize>(input: &mut &[u8]) -> Result<[u8; N]> {
-    let (&bytes, rest) =
-        input.split_first_chunk().ok_or(Error::Damaged("a BWT block ends early"))?;
-    *input = rest;
-    Ok(bytes)
 }
 
 fn clear_for(buffer: &mut Vec<u8>, len: usize) -> Result<()> {

@@ -1,6 +1,6 @@
 //! The search tree that turns a byte into binary decisions, few for a common byte.
 
-use super::take;
+use super::fields::take;
 use crate::{Error, Result};
 
 /// Added to a byte to name its leaf. A smaller number names a fork by the least byte on its right.

@@ -1,11 +1,11 @@
 //! The inverse transform: build a table of steps, then walk it with many cursors at once.
 
 mod table;
+mod threads;
 mod walk;
 
 use crate::pages::Pages;
 use crate::{Error, Result, check_block_len};
-use std::sync::Mutex;
 use table::Column;
 
 /// How many bytes one look-up in the table yields. Wider steps take fewer cache misses, and
@@ -143,36 +143,6 @@ fn choose_step(column: &[u8], streams: usize, huge_pages: bool) -> Step {
 fn is_compressible(column: &[u8]) -> bool {
     let sample = column.windows(2).step_by(column.len() / 1024);
     sample.filter(|pair| pair[0] == pair[1]).count() >= 1024 / 8
-}
-
-/// Does `work` on each part, on the caller's thread and as many more as the system grants.
-fn share<T: Send>(parts: impl Iterator<Item = T> + Send, threads: usize, work: impl Fn(T) + Sync) {
-    let parts = Mutex::new(parts);
-    let next = || parts.lock().ok()?.next();
-    let drain = || std::iter::from_fn(next).for_each(&work);
-    run_on_threads(threads, &drain);
-}
-
-fn run_on_threads(threads: usize, work: &(dyn Fn() + Sync)) {
-    std::thread::scope(|scope| {
-        for _ in 1..threads {
-            // The parts of a thread that does not start are left to the others.
-            let _ = std::thread::Builder::new().spawn_scoped(scope, work);
-        }
-        work();
-    });
-}
-
-/// A prefetch retires at once, so more misses are in flight than loads alone would allow.
-#[inline(always)]
-#[allow(unsafe_code)]
-fn prefetch(table: &[u8], at: usize) {
-    let _address = table.as_ptr().wrapping_add(at);
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 has SSE, and a prefetch neither reads nor faults at any address.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
-    }
 }
 
 #[test]

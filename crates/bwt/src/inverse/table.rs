@@ -4,7 +4,7 @@
 //! visit next, in `INDEX` bytes, and then the text that the step passes over, in text order.
 //! Every index is in range whatever the block holds, so a walk cannot leave the table.
 
-use super::{prefetch, share};
+use super::threads::share;
 use crate::histogram::count_bytes;
 use crate::pages::Pages;
 use crate::{Error, Result};
@@ -143,5 +143,17 @@ pub(super) fn quads<const INDEX: usize>(pairs: &[u8], start: usize, part: &mut [
         let (middle, later) = read::<INDEX, 2>(pairs, index);
         let (next, earlier) = read::<INDEX, 2>(pairs, middle);
         write::<INDEX>(entry, next, earlier & 0xFFFF | later << 16);
+    }
+}
+
+/// A prefetch retires at once, so more misses are in flight than loads alone would allow.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub(super) fn prefetch(table: &[u8], at: usize) {
+    let _address = table.as_ptr().wrapping_add(at);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has SSE, and a prefetch neither reads nor faults at any address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
     }
 }

@@ -1,7 +1,7 @@
 //! Follows the table from the end of each segment back to its start.
 
-use super::table::{index_of, read};
-use super::{prefetch, share};
+use super::table::{index_of, prefetch, read};
+use super::threads::share;
 
 pub(super) const MAX_STREAMS: usize = 64;
 
