@@ -1,6 +1,7 @@
 //! The grid of chunks, which are numbered in C order.
 
 use crate::Section;
+use crate::section::product;
 
 /// A box of elements.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -63,9 +64,4 @@ impl Section {
     fn axes(&self) -> impl DoubleEndedIterator<Item = (u64, u64)> + ExactSizeIterator {
         self.shape.iter().zip(&self.chunk_shape).map(|(&len, &chunk)| (len, chunk.max(1)))
     }
-}
-
-/// Saturates, and is zero if any length is.
-pub(crate) fn product(lengths: &[u64]) -> u64 {
-    lengths.iter().fold(1, |product, &len| product.saturating_mul(len))
 }

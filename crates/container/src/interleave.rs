@@ -3,34 +3,9 @@
 //! Their chunks are stored a band at a time: the first row of chunks of each member, then the
 //! second of each. So a reader that writes the source in one pass holds only one band.
 
-use crate::grid::product;
-use crate::{Error, MAX_CHUNK_BYTES, MAX_MEMBERS, Section};
+use crate::section::product;
+use crate::{Error, Interleave, MAX_CHUNK_BYTES, MAX_MEMBERS, Section};
 use std::sync::Arc;
-
-/// How a section takes turns with its neighbours, which form a *group*.
-///
-/// Each member is cut into the same number of tiles along its first two axes. The source has the
-/// first tile of them all, then the second, in C order. Within a tile it has the first row of each
-/// member, then the second row of each that has one, and so on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Interleave {
-    /// How many members of the group come after this one.
-    pub following: u64,
-    /// The length of a tile on the first axis.
-    pub rows: u64,
-    /// The length of a tile on the second axis, or 1 if there is none.
-    pub columns: u64,
-    /// Whether each row of a tile has its channels, the last axis, one after another.
-    pub planar: bool,
-}
-
-impl Interleave {
-    /// The place of a member whose tiles have so many rows and columns.
-    pub fn new(following: u64, [rows, columns]: [u64; 2], planar: bool) -> Self {
-        Self { following, rows, columns, planar }
-    }
-}
 
 impl Section {
     /// Whether the next section belongs to the same interleaved group.

@@ -20,9 +20,9 @@ pub use element::ElementType;
 pub use frame::put_varint;
 pub use grid::Region;
 pub use index::{Entry, Index};
-pub use interleave::{Band, Interleave};
+pub use interleave::Band;
 pub use reader::Reader;
-pub use section::Section;
+pub use section::{Interleave, Section};
 pub use writer::{Writer, size_bound};
 
 /// The most axes of an array.

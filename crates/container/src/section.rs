@@ -1,7 +1,6 @@
 //! What a section holds.
 
-use crate::grid::product;
-use crate::{ElementType, Error, Interleave, MAX_AXES, MAX_CHUNK_BYTES, MAX_NAME_BYTES};
+use crate::{ElementType, Error, MAX_AXES, MAX_CHUNK_BYTES, MAX_NAME_BYTES};
 
 /// A typed array or plain bytes. The file that was compressed, the *source*, is its sections' bytes
 /// one after another, except where they are [interleaved](Interleave).
@@ -130,4 +129,34 @@ impl Section {
     pub(crate) fn longest_payload(&self) -> u64 {
         2 * self.chunk_bytes() + (1 << 16)
     }
+}
+
+/// How a section takes turns with its neighbours, which form a *group*.
+///
+/// Each member is cut into the same number of tiles along its first two axes. The source has the
+/// first tile of them all, then the second, in C order. Within a tile it has the first row of each
+/// member, then the second row of each that has one, and so on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Interleave {
+    /// How many members of the group come after this one.
+    pub following: u64,
+    /// The length of a tile on the first axis.
+    pub rows: u64,
+    /// The length of a tile on the second axis, or 1 if there is none.
+    pub columns: u64,
+    /// Whether each row of a tile has its channels, the last axis, one after another.
+    pub planar: bool,
+}
+
+impl Interleave {
+    /// The place of a member whose tiles have so many rows and columns.
+    pub fn new(following: u64, [rows, columns]: [u64; 2], planar: bool) -> Self {
+        Self { following, rows, columns, planar }
+    }
+}
+
+/// Saturates, and is zero if any length is.
+pub(crate) fn product(lengths: &[u64]) -> u64 {
+    lengths.iter().fold(1, |product, &len| product.saturating_mul(len))
 }

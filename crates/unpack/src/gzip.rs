@@ -1,6 +1,6 @@
 //! gzip (RFC 1952).
 
-use crate::{Input, Output, refusal};
+use crate::streams::{Input, Output, refusal};
 use flate2::bufread::GzDecoder;
 use std::io::{self, BufRead, Read, Seek};
 

@@ -3,9 +3,11 @@
 mod gzip;
 mod npz;
 mod openexr;
+mod streams;
 
 use std::fmt;
-use std::io::{self, BufReader, BufWriter, ErrorKind, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufReader, BufWriter, ErrorKind, Read, Seek, Write};
+use streams::{ReadSeek, WriteSeek};
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -68,14 +70,6 @@ pub fn unpack(
     unpack_any(input, output)
 }
 
-trait ReadSeek: Read + Seek {}
-impl<T: Read + Seek> ReadSeek for T {}
-trait WriteSeek: Write + Seek {}
-impl<T: Write + Seek> WriteSeek for T {}
-
-type Input<'a> = BufReader<&'a mut dyn ReadSeek>;
-type Output<'a> = BufWriter<&'a mut dyn WriteSeek>;
-
 fn unpack_any(input: &mut dyn ReadSeek, output: &mut dyn WriteSeek) -> io::Result<Outcome> {
     let mut start = Vec::new();
     input.rewind()?;
@@ -99,23 +93,4 @@ fn unpack_any(input: &mut dyn ReadSeek, output: &mut dyn WriteSeek) -> io::Resul
             _ => Err(error),
         },
     }
-}
-
-/// The error that becomes [`Outcome::Refused`].
-fn refusal(why: impl fmt::Display) -> io::Error {
-    io::Error::new(ErrorKind::InvalidData, why.to_string())
-}
-
-/// Exactly `count` bytes. The buffer grows only as they arrive.
-fn read(input: &mut Input, count: u64) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    match input.take(count).read_to_end(&mut bytes)? as u64 == count {
-        true => Ok(bytes),
-        false => Err(ErrorKind::UnexpectedEof.into()),
-    }
-}
-
-fn read_at(input: &mut Input, offset: u64, count: u64) -> io::Result<Vec<u8>> {
-    input.seek(SeekFrom::Start(offset))?;
-    read(input, count)
 }

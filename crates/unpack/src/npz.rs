@@ -1,6 +1,6 @@
 //! .npz: each member of the ZIP archive is stored, and keeps all else that its headers say.
 
-use crate::{Input, Output, read, read_at, refusal};
+use crate::streams::{Input, Output, read, read_at, refusal};
 use flate2::CrcReader;
 use flate2::bufread::DeflateDecoder;
 use floatpress_formats::headers::{self, ZipMember};

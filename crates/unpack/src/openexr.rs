@@ -1,6 +1,6 @@
 //! OpenEXR: the headers are copied with two attributes changed, and each block is decoded in turn.
 
-use crate::{Input, Output, read, read_at, refusal};
+use crate::streams::{Input, Output, read, read_at, refusal};
 use exr::compression::Compression;
 use exr::math::RoundingMode;
 use exr::meta::BlockDescription;

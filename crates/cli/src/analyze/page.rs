@@ -1,7 +1,8 @@
 //! The page of `analyze --html`.
 
+use super::candidates::{SCORING, reason, table};
+use super::errors;
 use super::sample::{self, Sample};
-use super::{SCORING, errors, reason, table};
 use crate::arguments::Coding;
 use crate::info::title;
 use crate::input::Input;

@@ -23,6 +23,7 @@ mod packets;
 mod payload;
 mod places;
 mod rans;
+mod state;
 mod texture;
 mod wavelet;
 
@@ -32,6 +33,7 @@ pub(crate) use element::Element;
 pub(crate) use input::numbers;
 pub(crate) use texture::BC7_MODES;
 
+use state::{Chunk, Decoder, Unspecified};
 use std::collections::BTreeSet;
 use std::panic::{catch_unwind, resume_unwind};
 
@@ -57,47 +59,5 @@ pub fn decode_if_specified(file: &[u8]) -> Option<Decoded> {
         Ok(decoded) => Some(decoded),
         Err(cause) if cause.is::<Unspecified>() => None,
         Err(cause) => resume_unwind(cause),
-    }
-}
-
-/// Damage after which a decoder may give any bytes.
-struct Unspecified;
-
-impl Unspecified {
-    /// Unwinds without the panic hook, in which a fuzzer aborts.
-    fn stop() -> ! {
-        resume_unwind(Box::new(Self))
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Chunk<'a> {
-    element: Element,
-    shape: &'a [usize],
-}
-
-impl Chunk<'_> {
-    fn count(self) -> usize {
-        self.shape.iter().product()
-    }
-}
-
-#[derive(Default)]
-struct Decoder {
-    stages: BTreeSet<String>,
-    depth: usize,
-    /// The bytes that the payloads inside the present chunk may still hold.
-    allowance: usize,
-}
-
-impl Decoder {
-    fn reach(&mut self, stage: impl Into<String>) {
-        self.stages.insert(stage.into());
-    }
-
-    fn reach_if(&mut self, is_used: bool, stage: impl Into<String>) {
-        if is_used {
-            self.reach(stage);
-        }
     }
 }

@@ -2,9 +2,21 @@
 
 use super::kernels::Columns;
 use super::plan::{Predictor, REPEAT, RESERVED};
-use super::{Block, Step, modes};
+use super::{Block, modes};
 use crate::rice;
 use floatpress_estimate::{Backend, SizeEstimator};
+
+/// How far [`split`](super::split) may go. It takes each step only for the groups that are estimated to gain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Step {
+    /// Group whole blocks by mode.
+    Group,
+    /// Also separate partitions, endpoints and indices.
+    Separate,
+    /// Also subtract from an endpoint's components another channel, another endpoint, or both.
+    Subtract,
+}
 
 /// The blocks that predictors are compared on.
 const SAMPLE: usize = 512;

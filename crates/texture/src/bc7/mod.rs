@@ -20,6 +20,7 @@ mod kernels;
 pub(crate) mod modes;
 mod plan;
 
+pub use choose::Step;
 pub use plan::Plan;
 
 use crate::Error;
@@ -31,18 +32,6 @@ use std::cmp::Reverse;
 
 /// The blocks that are rebuilt, and then put in order while they are still in cache.
 const TILE: usize = 2048;
-
-/// How far [`split`] may go. It takes each step only for the groups that are estimated to gain.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Step {
-    /// Group whole blocks by mode.
-    Group,
-    /// Also separate partitions, endpoints and indices.
-    Separate,
-    /// Also subtract from an endpoint's components another channel, another endpoint, or both.
-    Subtract,
-}
 
 /// Replaces the content of `planes` by the planes of `blocks`, end to end. Any bytes will do.
 ///
