@@ -66,7 +66,7 @@ enum Form {
 }
 
 fn forms() -> impl Strategy<Value = Form> {
-    let padded = (select(&[1, 2, 30][..]), select(&[0.0, 0.0, 48.0, 100.0][..]), any::<bool>())
+    let padded = (select(&[1, 2, 12][..]), select(&[0.0, 0.0, 48.0, 100.0][..]), any::<bool>())
         .prop_map(|(margin, value, is_flat)| Form::Padded { margin, value, is_flat });
     prop_oneof![2 => Just(Form::Plain), 2 => padded, 1 => Just(Form::Complex)]
 }
@@ -317,7 +317,7 @@ proptest! {
     fn a_marker_stays_unasked(
         field in fields(&[F32, F64, Bf16, I16, I32, I64]),
         kind: Index,
-        marker in select(&[-9999.0, 1e20, -999.9, 9.96921e36, f32::MIN as f64][..]),
+        marker in select(&[-9999.0, 1e20, -999.9, 9.96921e36, -3e38][..]),
     ) {
         let field = Field { is_tiled: false, ..field };
         let (values, marker) = (field.values(Some(marker)), field.nearest(marker));

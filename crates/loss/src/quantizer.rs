@@ -134,15 +134,17 @@ impl<'a> Quantizer<'a> {
             });
             found.map(|(_, outcome)| outcome)
         };
-        // An inset leaves zeros on the grid. After an offset they would be exceptions.
-        if near.is_none()
-            && self.tolerance.kept.has_valid_zero(chunk)
-            && let Some(found) = seek(LARGEST_INSET, &|inset| Shift { inset, offset: 0.0 })
-        {
-            return Some(found);
+        // An inset leaves zeros on the grid, where an offset makes them exceptions. But many equal
+        // values round outward all at once, and may leap over the balance.
+        let has_zeros = near.is_none() && self.tolerance.kept.has_valid_zero(chunk);
+        let inset = has_zeros.then(|| seek(LARGEST_INSET, &|inset| Shift { inset, offset: 0.0 })).flatten();
+        if inset.as_ref().is_some_and(|(_, errors)| !balance.is_upset(self.step, errors)) {
+            return inset;
         }
         let sign = -errors.signed_error.signum() as f32;
-        seek(1.0, &|share| Shift { offset: sign * share, inset: 0.0 })
+        let offset = seek(1.0, &|share| Shift { offset: sign * share, inset: 0.0 });
+        let gain = |(_, errors): &(Self, LossReport)| errors.signed_error.abs();
+        inset.into_iter().chain(offset).min_by(|a, b| gain(a).total_cmp(&gain(b)))
     }
 
     /// The least and the greatest integer. From zero, they are those of the least and the greatest
