@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| floatpress_conformance::fuzz::files(input));
+use floatpress_conformance::fuzz::files;
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| floatpress_fuzz::ration(files, input));

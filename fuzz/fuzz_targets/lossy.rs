@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| floatpress_conformance::fuzz::lossy(input));
+use floatpress_conformance::fuzz::lossy;
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| floatpress_fuzz::ration(lossy, input));

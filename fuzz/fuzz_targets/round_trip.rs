@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| floatpress_conformance::fuzz::round_trip(input));
+use floatpress_conformance::fuzz::round_trip;
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| floatpress_fuzz::ration(round_trip, input));

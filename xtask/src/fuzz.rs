@@ -19,7 +19,9 @@ pub struct Arguments {
 /// cargo-fuzz would build each crate as one unit, which takes several times as long.
 const BUILD: [&str; 3] = ["--debug-assertions", "--codegen-units", "16"];
 /// An input of 16 KiB has no reason to take this long, or this much at once. Quick ones are preferred.
-const LIMITS: [&str; 5] = [
+/// A seed may show what it is for only in a full check, so all are kept.
+const LIMITS: [&str; 6] = [
+    "-keep_seed=1",
     "-max_len=16384",
     "-timeout=30",
     "-malloc_limit_mb=256",

@@ -47,7 +47,7 @@ pub(crate) enum Setting {
 /// The kinds of loss, with none.
 pub(crate) const LOSSES: u8 = 14;
 
-const SETTINGS: usize = Setting::Strength as usize + 1;
+pub(crate) const SETTINGS: usize = Setting::Strength as usize + 1;
 
 /// How the data is handed over.
 pub(crate) mod form {

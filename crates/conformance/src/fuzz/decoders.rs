@@ -1,6 +1,6 @@
 //! The library's decoder on any bytes.
 
-use super::on_every_tier;
+use super::tiers::on_every_tier;
 use crate::case::{ELEMENTS, pick};
 use crate::reference;
 use crate::wrap::{LARGEST, wrap};

@@ -1,6 +1,6 @@
 //! The SIMD tiers against the portable one.
 
-use super::on_every_tier;
+use super::tiers::on_every_tier;
 use crate::case::{SIGNS, pick};
 use crate::streams::values;
 use floatpress::entropy::{packing, rans};

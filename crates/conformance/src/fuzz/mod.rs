@@ -6,9 +6,10 @@ mod kernels;
 mod parsers;
 mod seeds;
 mod stages;
+mod tiers;
 
 pub use decoders::{container, payload};
-pub use encoders::{files, lossy, round_trip};
+pub use encoders::{Depth, files, lossy, round_trip};
 pub use kernels::simd;
 pub use parsers::{parsers, unpack};
 pub use stages::stages;
@@ -26,22 +27,21 @@ pub struct Target {
 /// Every target.
 pub const TARGETS: [Target; 9] = [
     Target { name: "container", check: container, seeds: seeds::container },
-    Target { name: "files", check: files, seeds: seeds::files },
-    Target { name: "lossy", check: lossy, seeds: seeds::lossy },
+    Target { name: "files", check: |input| at_both_depths(files, input), seeds: seeds::files },
+    Target { name: "lossy", check: |input| at_both_depths(lossy, input), seeds: seeds::lossy },
     Target { name: "parsers", check: parsers, seeds: seeds::parsers },
     Target { name: "payload", check: payload, seeds: seeds::payload },
-    Target { name: "round_trip", check: round_trip, seeds: seeds::round_trip },
+    Target {
+        name: "round_trip",
+        check: |input| at_both_depths(round_trip, input),
+        seeds: seeds::round_trip,
+    },
     Target { name: "simd", check: simd, seeds: seeds::simd },
     Target { name: "stages", check: stages, seeds: stages::seeds },
     Target { name: "unpack", check: unpack, seeds: seeds::unpack },
 ];
 
-/// The result of `work`, which must be the same on every tier. It is given a byte that differs
-/// between them, to fill its buffers with.
-fn on_every_tier<T: PartialEq>(mut work: impl FnMut(u8) -> T) -> T {
-    let tiers = floatpress::simd::Tier::available().zip([0x55, 0xAA, 0xFF]);
-    let mut results: Vec<T> = tiers.map(|(tier, filler)| tier.scope(|| work(filler))).collect();
-    results.dedup();
-    assert!(results.len() == 1, "the tiers disagree");
-    results.remove(0)
+fn at_both_depths(check: fn(&[u8], Depth), input: &[u8]) {
+    check(input, Depth::Quick);
+    check(input, Depth::Full);
 }

@@ -1,6 +1,6 @@
 //! The decoders of the stage crates, each given a code and the length that it should have.
 
-use super::on_every_tier;
+use super::tiers::on_every_tier;
 use crate::case::pick;
 use crate::streams::{CODES, Stream, values};
 use floatpress::bwt::{self, Inverse, Step};
