@@ -8,6 +8,7 @@ mod illustrations;
 mod input;
 mod ours;
 mod peers;
+mod runner;
 mod suites;
 mod synthetic;
 mod tiles;
@@ -23,7 +24,7 @@ use clap::Parser;
 #[command(bin_name = "cargo xtask")]
 enum Task {
     /// Run the benchmarks; print their tables and write results.tsv, report.html and headline.svg.
-    Bench(bench::Arguments),
+    Bench(runner::Arguments),
     /// Run the fuzz targets under the address sanitizer; needs nightly Rust and cargo-fuzz.
     Fuzz(fuzz::Arguments),
     /// Build the npm package in target/npm; needs Rust's wasm32 target and clang.
@@ -32,7 +33,7 @@ enum Task {
 
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
-        Task::Bench(arguments) => bench::run(&arguments),
+        Task::Bench(arguments) => runner::run(&arguments),
         Task::Fuzz(arguments) => fuzz::run(&arguments),
         Task::Wasm => wasm::run(),
     };

@@ -43,7 +43,8 @@ pub fn run(bench: &mut Bench, arrays: &[&Input]) -> Result<()> {
         theirs.extend(peer);
     }
     add(LIKE_PEER, &own);
-    add(PEER, &theirs);
+    // A mean over fewer arrays would not be comparable.
+    add(PEER, if theirs.len() == own.len() { &theirs } else { &[] });
     bench.table(&table);
     Ok(())
 }

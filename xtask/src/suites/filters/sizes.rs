@@ -18,8 +18,6 @@ const ONLY: &str = "FLOATPRESS_BACKENDS";
 const BACKENDS: [(&str, Option<i32>); 3] =
     [("lz4", None), ("zstd3", Some(3)), ("zstd19", Some(19))];
 const CHUNK_BYTES: usize = 256 << 10;
-/// How much of each built-in array zstd 19 gets, to keep the run short.
-const SYNTHETIC_SLOW_BYTES: usize = 32 << 10;
 /// The five filters, `best` and `auto`.
 const COLUMNS: usize = 7;
 
@@ -65,17 +63,10 @@ pub fn run(bench: &mut Bench, arrays: &[&Input]) -> Result<()> {
             bench.note(&format!("{ONLY} leaves out {backend}."));
             continue;
         }
-        let is_cut = bench.synthetic && level > Some(3);
-        if is_cut {
-            bench.note(&format!(
-                "{backend} gets only the first {SYNTHETIC_SLOW_BYTES} bytes of each built-in array."
-            ));
-        }
         for input in arrays {
             let mut filters = classic_filters(input)?;
             let whole_records = |bytes: usize| bytes - bytes % filters[0].record_bytes();
-            let len = if is_cut { whole_records(SYNTHETIC_SLOW_BYTES) } else { usize::MAX };
-            let data = &input.data[..len.min(input.data.len())];
+            let data = &input.data[..];
             let pieces = [("", data.len()), ("+256k", whole_records(CHUNK_BYTES).min(data.len()))];
             let mut packed = Sizes::new(level);
             for fmap in ["", "+fmap"] {
@@ -85,9 +76,7 @@ pub fn run(bench: &mut Bench, arrays: &[&Input]) -> Result<()> {
                     let sizes = measure(data, &filters, &mut packed, piece)?;
                     let variant = format!("{backend}{fmap}{chunked}");
                     for (name, size) in names.iter().zip(sizes) {
-                        let mut row = input.row(&format!("{name}+{variant}")).packed(size);
-                        row.raw_bytes = data.len();
-                        bench.record(&row);
+                        bench.record(&input.row(&format!("{name}+{variant}")).packed(size));
                     }
                     for group in [(0, input.group()), (1, "all arrays")] {
                         let variants = groups.entry(group).or_default();
@@ -112,7 +101,8 @@ fn report(
 ) {
     let table =
         |unit: &str| Table::new(format!("{group}: {unit}"), ["back end"].iter().chain(names));
-    let (mut bytes, mut bits) = (table("bytes"), table("bits per byte"));
+    let caveat = if is_all { " (the published rows are of other data)" } else { "" };
+    let (mut bytes, mut bits) = (table("bytes"), table(&format!("bits per byte{caveat}")));
     let mut ratios = table("ratio (geometric mean)");
     for (variant, arrays) in variants {
         let raw: usize = arrays.iter().map(|(raw, _)| raw).sum();
@@ -132,9 +122,11 @@ fn report(
             [format!("published: {name}")].into_iter().chain(figures.map(|bits| cell(bits, 2))),
         );
     }
-    bench.headline(&bytes);
-    bench.headline(&bits);
+    bench.table(&bytes);
     if is_all {
+        bench.headline(&bits);
         bench.table(&ratios);
+    } else {
+        bench.table(&bits);
     }
 }

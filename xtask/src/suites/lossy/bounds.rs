@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use floatpress::{Level, Loss};
 use floatpress_report::{Plot, Table};
 
-use super::{Outcome, scientific, values};
+use super::outcome::{Outcome, scientific, values};
 use crate::bench::Bench;
 use crate::figures::cell;
 use crate::input::Input;

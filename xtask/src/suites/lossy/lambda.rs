@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use floatpress::{Distortion, ElementType, Error, Level, Loss};
 use floatpress_report::{Picture, Plot, Table};
 
-use super::{Outcome, scientific};
+use super::outcome::{Outcome, scientific};
 use crate::bench::Bench;
 use crate::figures::cell;
 use crate::input::Input;

@@ -4,7 +4,7 @@ use anyhow::Result;
 use floatpress::{ElementType, Error, Level, Loss, Options};
 use floatpress_report::Table;
 
-use super::{Outcome, scientific, values};
+use super::outcome::{Outcome, scientific, values};
 use crate::bench::Bench;
 use crate::figures::{Row, cell, geometric_mean};
 use crate::input::Input;

@@ -5,7 +5,7 @@ use floatpress::{ElementType, Level, Loss};
 use floatpress_report::Table;
 
 use super::bounds::SHARES;
-use super::{Outcome, scientific};
+use super::outcome::{Outcome, scientific};
 use crate::bench::Bench;
 use crate::figures::cell;
 use crate::input::Input;

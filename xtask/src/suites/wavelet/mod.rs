@@ -11,8 +11,7 @@ use crate::bench::Bench;
 use crate::figures::cell;
 use crate::input::{Input, Kind, of_kind};
 use crate::ours;
-
-const PAPER: &str = "paper";
+use published::PAPER;
 
 pub fn run(bench: &mut Bench, inputs: &[Input]) -> Result<()> {
     published::run(bench)?;

@@ -5,11 +5,12 @@ use floatpress::map::FloatMap;
 use floatpress::{Codec, ElementType, Options};
 use floatpress_report::{Plot, Table};
 
-use super::PAPER;
 use crate::bench::Bench;
 use crate::figures::cell;
 use crate::input::Input;
 use crate::ours;
+
+pub const PAPER: &str = "paper";
 
 const TRACES: usize = 24;
 const SAMPLES: usize = 1024;
