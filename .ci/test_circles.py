@@ -17,6 +17,7 @@ CIRCLES = {
     "used re-export": "pub use crate::b::B; fn f(_: B) {}",
     "macro": "fn f() { crate::shout!() }",
     "through a third": "use crate::c::C;",
+    "inline module": "mod unix { use super::super::b::B; }",
     "after a test": "#[test] fn t() { if x { '}'; } } use crate::b::B;",
 }
 HARMLESS = {
@@ -25,11 +26,12 @@ HARMLESS = {
     "test": "#[cfg(test)] mod tests { fn f() {} use crate::b::B; }",
     "re-export": "pub use crate::b::B;",
     "visibility": "pub(crate) fn f() {} pub(in crate::b) fn g() {}",
+    "inline module": "mod unix { use super::*; use super::b::B; }",
     "another crate": "use other::b::B; fn f(b: B) { other::c::g() }",
 }
 
 
-def found(folder, a="", needs=()):
+def found(folder, a="", needs=(), more=()):
     """The faults of a workspace where the first of each pair in `needs` depends on the second."""
     files = {
         "Cargo.toml": '[workspace]\nmembers = ["crates/*"]\nresolver = "3"',
@@ -38,15 +40,15 @@ def found(folder, a="", needs=()):
         "crates/codec/src/b/inner.rs": "use super::super::a::A;",
         "crates/codec/src/c.rs": "use crate::b::B;",
     }
-    for name in ("codec", "plan", "other"):
+    for name in ("codec", "plan", "loss", "other"):
         lines = ["[package]", f'name = "floatpress-{name}"', 'edition = "2024"', "[dependencies]"]
         lines += [f'floatpress-{to}.path = "../{to}"' for of, to in needs if of == name]
         files[f"crates/{name}/Cargo.toml"] = "\n".join(lines)
-        files[f"crates/{name}/src/lib.rs"] = LIB
-    for name, text in files.items():
+        files[f"crates/{name}/src/lib.rs"] = LIB if name == "codec" else ""
+    for name, text in (files | dict(more)).items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text)
-    return list(faults(folder, ("codec",)))
+    return list(faults(folder))
 
 
 @pytest.mark.parametrize("name", CIRCLES)
@@ -57,9 +59,24 @@ def test_a_circle_is_reported(tmp_path, name):
 
 @pytest.mark.parametrize("name", HARMLESS)
 def test_nothing_else_is_reported(tmp_path, name):
-    assert found(tmp_path, HARMLESS[name], [("plan", "codec")]) == []
+    assert found(tmp_path, HARMLESS[name], [("plan", "codec"), ("loss", "plan")]) == []
 
 
-@pytest.mark.parametrize("needs", [[("codec", "plan")], [("codec", "other"), ("other", "plan")]])
-def test_the_format_may_not_depend_on_the_planner(tmp_path, needs):
-    assert found(tmp_path, needs=needs) == ["floatpress-codec depends on floatpress-plan"]
+@pytest.mark.parametrize("root", ["lib.rs", "main.rs", "bin/tool.rs"])
+def test_every_library_and_program_is_read(tmp_path, root):
+    more = {
+        f"crates/other/src/{root}": '#[path = "x/y.rs"] mod z; fn main() { z::f() }',
+        f"crates/other/src/{root.rpartition('/')[0]}/x/y.rs": "use crate::main;",
+    }
+    [fault] = found(tmp_path, more=more)
+    assert fault.startswith("in other, ")
+
+
+@pytest.mark.parametrize(
+    ("lower", "higher"), [("codec", "plan"), ("codec", "loss"), ("plan", "loss")]
+)
+def test_no_internal_crate_may_depend_on_a_higher_one(tmp_path, lower, higher):
+    for needs in [(lower, higher)], [(lower, "other"), ("other", higher)]:
+        assert found(tmp_path, needs=needs) == [
+            f"floatpress-{lower} depends on floatpress-{higher}"
+        ]
