@@ -10,7 +10,7 @@ use proptest::sample::{Index, select};
 use std::io::{Cursor, Write};
 
 #[allow(dead_code, reason = "the tests of that crate use the rest")]
-#[path = "shared/fixtures.rs"]
+#[path = "../../formats/tests/formats/fixtures.rs"]
 mod fixtures;
 
 fn unpacked(file: &[u8]) -> (Outcome, Vec<u8>) {

@@ -1,6 +1,7 @@
 //! Whole files: one of each format that has a parser, text, and bytes with arrays inside.
 
 #[allow(dead_code, reason = "the tests of that crate use the rest")]
+#[path = "../../../formats/tests/formats/fixtures.rs"]
 mod fixtures;
 
 use crate::Case;

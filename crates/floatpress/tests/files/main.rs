@@ -6,6 +6,7 @@ mod choice;
 mod common;
 mod exact;
 #[allow(dead_code, reason = "the tests of floatpress-formats use the rest")]
+#[path = "../../../formats/tests/formats/fixtures.rs"]
 mod fixtures;
 mod formats;
 mod interleaved;

@@ -1,1 +1,0 @@
-../../../../formats/tests/formats/fixtures.rs
