@@ -137,7 +137,8 @@ impl<'a> Quantizer<'a> {
         // An inset leaves zeros on the grid, where an offset makes them exceptions. But many equal
         // values round outward all at once, and may leap over the balance.
         let has_zeros = near.is_none() && self.tolerance.kept.has_valid_zero(chunk);
-        let inset = has_zeros.then(|| seek(LARGEST_INSET, &|inset| Shift { inset, offset: 0.0 })).flatten();
+        let inset =
+            has_zeros.then(|| seek(LARGEST_INSET, &|inset| Shift { inset, offset: 0.0 })).flatten();
         if inset.as_ref().is_some_and(|(_, errors)| !balance.is_upset(self.step, errors)) {
             return inset;
         }
