@@ -1,5 +1,5 @@
-//! Every count of cycles. They were measured on a Zen 3 with AVX2, and are the same on every CPU, so
-//! that the choices are too.
+//! Every count of cycles. They are round figures for a CPU with AVX2, and are the same on every
+//! CPU, so that the choices are too. Encoding costs count only as multiples of each other.
 //!
 //! A decoding cost covers a pipeline's own stages: the payloads inside it bring theirs. Those of the
 //! predictors and of the entropy coders' inner forms are stated by the crates that run them.

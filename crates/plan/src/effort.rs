@@ -241,7 +241,7 @@ impl Effort {
         Self {
             block_bytes: 16 << 20,
             longest_in_a_crowd: 512,
-            judge: Judge { time_price: 0.0005, margin: 0.02 },
+            judge: Judge { time_price: 0.001, margin: 0.025 },
             judge_of_bytes: Judge { time_price: 0.00005, margin: 0.01 },
             price_share: Some(0.002),
             most_map_price: 0.0012,

@@ -10,6 +10,9 @@ use crate::scheme::{Estimate, Promise, Proposal, Recipe};
 use crate::schemes::SCHEMES;
 use floatpress_codec::{Result, store};
 
+/// A trial wins clearly if it leaves less than this share of the size.
+const CLEAR_SHARE: f64 = 0.9;
+
 /// A payload that was written for a report.
 pub(crate) struct Trial {
     pub payload: Vec<u8>,
@@ -50,14 +53,20 @@ fn storage_is_a_rival(facts: &Facts) -> bool {
     facts.settings.is_free() && facts.settings.effort.weighs_storage
 }
 
+/// A recipe that came with an estimate.
+struct Waiting {
+    estimate: Estimate,
+    recipe: Box<dyn Recipe>,
+    kind: Kinds,
+}
+
 struct Search<'a, 'b, 'c> {
     facts: &'a mut Facts<'b>,
     inner: &'a mut Inner<'c>,
     contest: Contest<'a>,
-    /// The recipes that came with an estimate, and the kinds of their schemes.
-    waiting: Vec<(Estimate, Box<dyn Recipe>, Kinds)>,
-    /// Whether a scheme that copies has won a trial. All of those rest on rough estimates of the same
-    /// matches, so the others then get the benefit of the doubt.
+    waiting: Vec<Waiting>,
+    /// Whether a scheme that copies has clearly won a trial. All of those rest on rough estimates
+    /// of the same matches, so the others then get the benefit of the doubt.
     has_copies: bool,
     report: Option<&'a mut Vec<Trial>>,
 }
@@ -81,7 +90,7 @@ impl Search<'_, '_, '_> {
             Promise::Sure => self.run(&*recipe, kind),
             Promise::Due => self.run(&*recipe, kind).map(|_| false),
             Promise::About(estimate) => {
-                self.waiting.push((estimate, recipe, kind));
+                self.waiting.push(Waiting { estimate, recipe, kind });
                 Ok(false)
             }
         }
@@ -91,14 +100,16 @@ impl Search<'_, '_, '_> {
     fn run_promising(&mut self) -> Result<()> {
         loop {
             let hoped =
-                |place: &usize| self.hoped(self.waiting[*place].0, self.waiting[*place].2).bytes;
+                |place: &usize| self.hoped(&self.waiting[*place]).bytes;
             let next = (0..self.waiting.len()).min_by(|a, b| hoped(a).total_cmp(&hoped(b)));
             let Some(next) = next else { return Ok(()) };
-            let (estimate, recipe, kind) = self.waiting.remove(next);
-            if self.pays(estimate, kind) {
-                let before = self.contest.best();
-                self.run(&*recipe, kind)?;
-                self.has_copies |= Kinds::COPIES.has(kind) && self.contest.best() != before;
+            let next = self.waiting.remove(next);
+            let Waiting { ref recipe, kind, .. } = next;
+            if self.pays(&next) {
+                let before = self.best_bytes();
+                self.run(recipe.as_ref(), kind)?;
+                self.has_copies |=
+                    Kinds::COPIES.has(kind) && self.best_bytes() < CLEAR_SHARE * before;
             } else if let Some(report) = &mut self.report {
                 let mut payload = Vec::new();
                 let cycles =
@@ -113,18 +124,25 @@ impl Search<'_, '_, '_> {
         }
     }
 
-    fn hoped(&self, estimate: Estimate, kind: Kinds) -> Cost {
+    /// The size of the payload that would win now, or of the chunk if that is less.
+    fn best_bytes(&self) -> f64 {
+        self.contest
+            .best()
+            .map_or(f64::MAX, |best| best.bytes)
+            .min(self.facts.chunk.data.len() as f64)
+    }
+
+    fn hoped(&self, &Waiting { estimate, kind, .. }: &Waiting) -> Cost {
         let doubts = self.facts.tries.doubts || self.has_copies && Kinds::COPIES.has(kind);
         let doubt = if doubts { estimate.doubt } else { 0.0 };
         Cost { bytes: (estimate.bytes * (1.0 - doubt)).max(1.0), cycles: estimate.cycles }
     }
 
     /// Whether a recipe may win, and by enough to pay for the time of its trial.
-    fn pays(&self, estimate: Estimate, kind: Kinds) -> bool {
-        let (hoped, chunk) = (self.hoped(estimate, kind), self.facts.chunk);
-        let rival = self.contest.best().map_or(f64::MAX, |best| best.bytes);
-        let saving = 1.0 - hoped.bytes / rival.min(chunk.data.len() as f64);
-        let time = estimate.encoding_cycles / costs::planning(self.facts.tries, chunk);
+    fn pays(&self, waiting: &Waiting) -> bool {
+        let (hoped, chunk) = (self.hoped(waiting), self.facts.chunk);
+        let saving = 1.0 - hoped.bytes / self.best_bytes();
+        let time = waiting.estimate.encoding_cycles / costs::planning(self.facts.tries, chunk);
         saving > self.facts.settings.effort.encoding_price * time && self.contest.would_win(hoped)
     }
 

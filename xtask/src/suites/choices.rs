@@ -35,7 +35,7 @@ pub fn run(bench: &mut Bench, inputs: &[Input]) -> Result<()> {
         None => {
             let mut table =
                 Table::new("Each choice; of several chunks, the middle one is named", COLUMNS);
-            choices.into_iter().for_each(|choice| _ = table.row(choice));
+            choices.into_iter().for_each(|choice| table.row(choice));
             bench.table(&table);
         }
     }

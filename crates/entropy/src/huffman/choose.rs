@@ -260,23 +260,27 @@ fn level_of(number: f32) -> i32 {
 fn scales_of(roots: &[f32], bits: u32, scales: &mut Vec<u8>) -> (i32, u32) {
     let (first_shifted, last) =
         (i32::from(UNSHIFTED_SCALES), bits as i32 - 1 + i32::from(UNSHIFTED_SCALES));
+    const BLOCK: usize = 64;
     let (mut levels, mut changes, mut scale) = (0, 0, 0);
-    scales.clear();
-    scales.extend(roots.iter().map(|&root| {
-        let level = level_of(root * root) - LAST_UNSHIFTED_LEVEL + first_shifted * OCTAVE;
-        let [least, own, most] = [-HYSTERESIS, 0, HYSTERESIS]
-            .map(|slack| (level + slack).div_euclid(OCTAVE).clamp(1, last));
-        let next = if root == 0.0 {
-            0
-        } else if (least..=most).contains(&scale) {
-            scale
-        } else {
-            own
-        };
-        levels += level_of(root * (root + 1.0) + 0.5);
-        changes += next.abs_diff(scale);
-        scale = next;
-        scale as u8
-    }));
+    scales.resize(roots.len(), 0);
+    for (roots, scales) in roots.chunks(BLOCK).zip(scales.chunks_mut(BLOCK)) {
+        // Each span's own scale, and the least and the most that it keeps from the span before.
+        let [mut own, mut least, mut most] = [[0; BLOCK]; 3];
+        dispatch!(|_simd| for (((&root, own), least), most) in
+            roots.iter().zip(&mut own).zip(&mut least).zip(&mut most)
+        {
+            let level = level_of(root * root) - LAST_UNSHIFTED_LEVEL + first_shifted * OCTAVE;
+            let scale = |slack: i32| {
+                ((level + slack) >> OCTAVE.ilog2()).min(last).max(1) * i32::from(root != 0.0)
+            };
+            (*own, *least, *most) = (scale(0), scale(-HYSTERESIS), scale(HYSTERESIS));
+            levels += level_of(root * (root + 1.0) + 0.5);
+        });
+        for (((place, own), least), most) in scales.iter_mut().zip(own).zip(least).zip(most) {
+            let next =
+                std::hint::select_unpredictable((least <= scale) & (scale <= most), scale, own);
+            (changes, scale, *place) = (changes + next.abs_diff(scale), next, next as u8);
+        }
+    }
     (levels, changes)
 }

@@ -13,10 +13,11 @@ use floatpress_simd::{Simd, Vector, dispatch};
 const FEWEST_TO_SEARCH: usize = 48 << 10;
 /// Every lag up to this one is tried as the width of a record.
 const WIDEST_RECORD: usize = 32;
-/// The records in a row. A shorter one would be channels, and a longer one takes too long to find.
+/// A row of fewer records would be channels.
 const SHORTEST_ROW: usize = MOST_CHANNELS + 1;
-const LONGEST_ROW: usize = 16_384;
-/// The same for the rows in a slice.
+/// The longest row, as a multiple of the side of a square. A longer one takes too long to find.
+const MOST_ASPECT: usize = 8;
+/// The rows in a slice.
 const LOWEST_SLICE: usize = 8;
 const HIGHEST_SLICE: usize = 2048;
 /// The rows, and the slices, that an array must have for those neighbours to be of use.
@@ -53,6 +54,8 @@ const VALUES_FOR_A_PLACE: usize = 512;
 /// The bits of each value that a lag must save, and the standard errors of its sample.
 const LEAST_GAIN: f32 = 0.08;
 const LEAST_ERRORS: f32 = 4.0;
+/// The bits by which the row above may predict worse than the row itself, and still add to it.
+const MOST_LOSS_OF_A_ROW: f32 = 0.5;
 /// A multiple of a period serves as well as the period, which wins with this share of its gain.
 const SHARE_OF_A_MULTIPLE: f32 = 0.85;
 
@@ -90,13 +93,20 @@ pub(crate) fn find_shape(numbers: Numbers, spec: ChunkSpec, effort: &Tries) -> O
             wider => row = wider,
         }
     }
-    let longest = (count / channels / FEWEST_ROWS).min(LONGEST_ROW);
+    let longest = (count / channels / FEWEST_ROWS)
+        .min(effort.patience * MOST_ASPECT * (count / channels).isqrt());
     if row.is_none() && longest > SHORTEST_ROW {
         let nominees = nominate_rows(numbers, channels, longest);
         let (rows, with) = (lags((longest + 1) * channels), |at, row| {
             cost_with_row(numbers, at, channels, row * channels)
         });
-        row = rows.best(nominees, &|at, row| with(at, unrelated(row)) - with(at, row));
+        // The pitch of a sound stands out too, but its near past tells far more.
+        let loss = |at, row| with(at, row) - cost_along(numbers, at, channels);
+        let is_of_use =
+            |&row: &usize| rows.measure(row, LAST_SAMPLE / NARROWING, &loss).0 < MOST_LOSS_OF_A_ROW;
+        row = rows
+            .best(nominees, &|at, row| with(at, unrelated(row)) - with(at, row))
+            .filter(is_of_use);
     }
     let slice = row.and_then(|row| {
         let width = row * channels;
@@ -117,10 +127,17 @@ fn cost_with_row(numbers: Numbers, at: usize, channels: usize, width: usize) -> 
     let (own, above) = (numbers.get(at), numbers.get(at - width));
     let (left, up) = (own.wrapping_sub(numbers.get(at - channels)), own.wrapping_sub(above));
     let left_above = above.wrapping_sub(numbers.get(at - width - channels));
-    [up, left.wrapping_sub(left_above), (left >> 1) + (up >> 1)]
-        .map(cost)
-        .into_iter()
-        .fold(f32::MAX, f32::min)
+    least([up, left.wrapping_sub(left_above), (left >> 1) + (up >> 1)])
+}
+
+/// The same for three that stay in its row.
+fn cost_along(numbers: Numbers, at: usize, channels: usize) -> f32 {
+    let (left, before) = (numbers.step(at, channels), numbers.step(at - channels, channels));
+    least([left, left.wrapping_sub(before), left.wrapping_add(before)])
+}
+
+fn least(misses: [i64; 3]) -> f32 {
+    misses.map(cost).into_iter().fold(f32::MAX, f32::min)
 }
 
 /// A lag a little shorter than `lag` that has nothing to do with it.
@@ -251,13 +268,16 @@ impl Lags {
 
     fn best(&self, mut lags: Vec<usize>, gain: Gain) -> Option<usize> {
         let (least, mut places) = (*lags.first()?, FIRST_SAMPLE * self.patience);
+        let last = LAST_SAMPLE.min(self.count * self.patience / VALUES_FOR_A_PLACE);
         let (lag, (mean, error)) = loop {
             let mut scored: Vec<_> =
                 lags.iter().map(|&lag| (lag, self.measure(lag, places, gain))).collect();
-            scored.retain(|(_, (mean, error))| mean + error > LEAST_GAIN);
+            // Errors shrink with the root of the sample, so a lag that will pass already comes close.
+            let errors = LEAST_ERRORS * (places as f32 / last as f32).sqrt().min(1.0);
+            scored.retain(|(_, (mean, error))| mean + error > LEAST_GAIN.max(errors * error));
             scored.sort_by(|a, b| b.1.0.total_cmp(&a.1.0));
             let best = *scored.first()?;
-            if places >= LAST_SAMPLE.min(self.count * self.patience / VALUES_FOR_A_PLACE) {
+            if places >= last {
                 break best;
             }
             // Close rivals are told apart only by the last sample.

@@ -39,7 +39,7 @@ const DELTAS: [(Delta, Fixed); 4] = [
 
 pub(super) fn propose(facts: &Facts, inner: &mut Inner) -> Result<Vec<Proposal>> {
     match facts.tries.prediction {
-        Some(effort) if facts.planes(inner)?.need_no_contexts() => {
+        Some(effort) if facts.tries.doubts || facts.planes(inner)?.need_no_contexts() => {
             Proposal::only(Huffman(effort), Promise::Due)
         }
         _ => Proposal::none(),

@@ -40,8 +40,10 @@ pub(crate) fn propose(facts: &Facts, inner: &mut Inner) -> Result<Vec<Proposal>>
     let zstd = matches * (LEAST_SHARE_OF_LZ4 + (1.0 - LEAST_SHARE_OF_LZ4) * left);
     let changes = facts.changes();
     let seen = changes.among(first * channels..(first + shape[0]) * channels);
-    let stretches =
-        if shape[0] == records { 1.0 } else { changes.share * facts.count() / (seen + 1.0) };
+    if seen == 0.0 {
+        return Proposal::none();
+    }
+    let stretches = if shape[0] == records { 1.0 } else { changes.share * facts.count() / seen };
     // The longer the matches, the less of the stretch's cost recurs in the others.
     let doubt = DOUBT.max(1.0 - LONG_MATCHES * left);
     let recipe = Classic::new(fixed(chunk, Kind::DpcmDeinterleaved, backend), facts);
