@@ -99,8 +99,7 @@ impl Search<'_, '_, '_> {
     /// Takes the waiting recipes in the order of their promise, since each may spare the next.
     fn run_promising(&mut self) -> Result<()> {
         loop {
-            let hoped =
-                |place: &usize| self.hoped(&self.waiting[*place]).bytes;
+            let hoped = |place: &usize| self.hoped(&self.waiting[*place]).bytes;
             let next = (0..self.waiting.len()).min_by(|a, b| hoped(a).total_cmp(&hoped(b)));
             let Some(next) = next else { return Ok(()) };
             let next = self.waiting.remove(next);

@@ -278,7 +278,7 @@ fn scales_of(roots: &[f32], bits: u32, scales: &mut Vec<u8>) -> (i32, u32) {
         });
         for (((place, own), least), most) in scales.iter_mut().zip(own).zip(least).zip(most) {
             let next =
-                std::hint::select_unpredictable((least <= scale) & (scale <= most), scale, own);
+                core::hint::select_unpredictable((least <= scale) & (scale <= most), scale, own);
             (changes, scale, *place) = (changes + next.abs_diff(scale), next, next as u8);
         }
     }

@@ -87,8 +87,14 @@ pub(crate) fn find_shape(numbers: Numbers, spec: ChunkSpec, effort: &Tries) -> O
     let mut row = None;
     if channels == 1 {
         let gain = |at, lag| cost(numbers.step(at, 1)) - cost(numbers.step(at, lag));
-        let widths = lags(WIDEST_RECORD);
-        match widths.best((2..=WIDEST_RECORD).collect(), &gain) {
+        let widths = lags(WIDEST_RECORD * 3 / 2);
+        // Where neighbours differ more than chance has it, as words do, every lag gains.
+        let lead = |at, lag: usize| gain(at, lag) - gain(at, (lag * 3).div_ceil(2));
+        let stands_out = |&lag: &usize| {
+            let (mean, error) = widths.measure(lag, LAST_SAMPLE, &lead);
+            mean > LEAST_ERRORS * error
+        };
+        match widths.best((2..=WIDEST_RECORD).collect(), &gain).filter(stands_out) {
             Some(width @ ..=MOST_CHANNELS) => channels = width,
             wider => row = wider,
         }

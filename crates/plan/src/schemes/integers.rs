@@ -16,7 +16,10 @@ const PLACES: usize = 128;
 
 pub(super) fn propose(facts: &Facts, inner: &mut Inner) -> Result<Vec<Proposal>> {
     let numbers = facts.numbers;
-    if facts.chunk.spec.element != ElementType::F64 || facts.tries.patience == 0 || !facts.may_repeat(inner) {
+    if facts.chunk.spec.element != ElementType::F64
+        || facts.tries.patience == 0
+        || !facts.may_repeat(inner)
+    {
         return Proposal::none();
     }
     let with_repeats = facts.predicted_bytes() * (1.0 - facts.saving_of_repeats(1, inner));
