@@ -367,7 +367,9 @@ fn small_files() -> Vec<Vec<u8>> {
         .map(|options| pack(&options.chunk_shape(&[100]), Array::new(&numbers, I16, &[200])))
         .collect();
     let smooth: Vec<f32> = (0..1024).map(|i| i as f32 / 8.0).collect();
-    // The planner takes neither of these for so little data, so they are the format's own examples.
+    // The planner takes none of these for so little data, so they are the format's own examples.
+    let rans = b"\x02\x10\x01\0\x01\0\x03\x02\x10\x01\x01\0\x20\0\
+        \x0B\x02\x1C\x88\x07\x18\0\x07\x06\x80\0\x20";
     let subbands = b"\x06\x14\x02\x02\x01\x02\x01\x02\0\x05\x02\0\x03\x02\0\x06\x02\0\x02";
     let texture = b"\x07\x01\x04\x04\0\x18\x04\0\x20\x04\0\x02\x04\0\0\
         \x03\x04\0\xE4\x04\0\0\x04\0\x01\x04\0\0";
@@ -382,6 +384,7 @@ fn small_files() -> Vec<Vec<u8>> {
         pack(&with(Codec::Native), Array::new(&noise(320).repeat(20), F64, &[800])),
         pack(&Options::new(), Array::bytes(bytemuck::cast_slice(&smooth))),
         file_of(U8, &[1, 1, 8], texture),
+        file_of(I16, &[2, 3], rans),
         file_of(U8, &[2, 2], subbands),
         file_of(U8, &[4], b"\x0E\x10\x01\0\x01\0\x04\x01\0\0\x02\0"),
         pack(

@@ -32,10 +32,7 @@ pub(super) fn propose(facts: &Facts, inner: &mut Inner) -> Result<Vec<Proposal>>
     }
     let (order, values) = (effort.filter_order, planes.total() as f64);
     let estimate = Estimate {
-        // Rounding a prediction leaves about a bit, however good it is.
-        bytes: (facts.predicted_bytes()
-            - by_width!(planes.bits, gain(planes, order)) * values / 8.0)
-            .max(values / 8.0),
+        bytes: facts.predicted_bytes() - by_width!(planes.bits, gain(planes, order)) * values / 8.0,
         doubt: 0.0,
         cycles: (costs::block_filter(order) + costs::USUAL) * values,
         encoding_cycles: 2.0 * costs::PLANNING * values,
