@@ -384,7 +384,7 @@ fn small_files() -> Vec<Vec<u8>> {
         pack(&with(Codec::Native), Array::new(&noise(320).repeat(20), F64, &[800])),
         pack(&Options::new(), Array::bytes(bytemuck::cast_slice(&smooth))),
         file_of(U8, &[1, 1, 8], texture),
-        file_of(I16, &[2, 3], rans),
+        file_of(I16, &[6], rans),
         file_of(U8, &[2, 2], subbands),
         file_of(U8, &[4], b"\x0E\x10\x01\0\x01\0\x04\x01\0\0\x02\0"),
         pack(

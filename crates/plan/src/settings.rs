@@ -95,7 +95,10 @@ impl Settings {
             (_, Family::Traces) => Kinds::TRACES,
             (_, Family::Native) => tries.for_numbers & Kinds::NATIVE,
             _ if self.filter.kind.is_some() => Kinds::FILTERED,
-            (_, Family::Lz4 | Family::Zstd) => Kinds::SECTIONS | Kinds::FILTERED,
+            (_, Family::Lz4 | Family::Zstd) if chunk.is_plain_bytes => {
+                Kinds::SECTIONS | Kinds::FILTERED
+            }
+            (_, Family::Lz4 | Family::Zstd) => Kinds::FILTERED,
             _ if is_texture(chunk) => Kinds::TEXTURE | Kinds::UNFILTERED,
             _ if chunk.is_plain_bytes => self.effort.for_bytes,
             _ if chunk.type_name == "ibm32" && chunk.spec.element == ElementType::U32 => Kinds::IBM,

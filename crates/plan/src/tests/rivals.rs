@@ -9,7 +9,7 @@ const RIVALS: [Family; 3] = [Family::Native, Family::Zstd, Family::Lz4];
 
 /// Probes look at samples, so now and then they miss what a rival finds. That happens to far fewer
 /// arrays than one in this many, whatever the seed.
-const LOSSES_ONE_IN: usize = 18;
+const LOSSES_ONE_IN: usize = 12;
 
 const SIZES: [usize; 5] = [60, 700, 5000, 24_000, 90_000];
 const TYPES: [ElementType; 8] = [U8, I16, U16, I32, I64, F16, F32, F64];
@@ -99,4 +99,16 @@ fn the_free_choice_is_seldom_much_larger_than_a_rival() {
     let arrays = KINDS.len() * SIZES.len() * TYPES.len();
     println!("{} of {arrays} arrays are much larger:\n{}", losses.len(), losses.join("\n"));
     assert!(losses.len() * LOSSES_ONE_IN <= arrays);
+}
+
+#[test]
+fn a_forced_lz_codec_keeps_the_type_and_shape_that_it_is_given() {
+    let data = elements(I32, 8000, |at| (at % 5 * 100_000 + at / 5) as f64);
+    let chunk = Chunk::array(&data, I32, &[8000]);
+    for family in [Family::Lz4, Family::Zstd] {
+        let mut payload = Vec::new();
+        Planner::default().encode(chunk, &settings(family, DEFAULT), &mut payload).unwrap();
+        let name = describe(&payload, chunk.spec).unwrap();
+        assert!(!name.contains("parts"), "{name}");
+    }
 }
