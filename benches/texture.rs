@@ -2,6 +2,7 @@
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use floatpress_texture::bc7::{self, Step};
+use floatpress_texture::pixels::{self, Half};
 use floatpress_texture::{Format, colours, indices, join, rice, split};
 
 const BYTES: usize = 1 << 20;
@@ -41,6 +42,22 @@ fn kernels(criterion: &mut Criterion) {
     group.bench_function("restore indices", |b| {
         b.iter(|| indices::from_differences(&blocks, &mut out))
     });
+    group.bench_function("index squares", |b| b.iter(|| indices::to_squares(&mut out)));
+    group.bench_function("restore squares", |b| b.iter(|| indices::from_squares(&mut out)));
+    let (coarse, fine) = (&blocks[..BYTES / 2], &blocks[..BYTES / 4]);
+    group.bench_function("join levels", |b| {
+        b.iter(|| indices::join_levels(coarse, fine, &mut out[..BYTES / 4 * 3]))
+    });
+    for half in [Half::Bc1, Half::Levels] {
+        let mut code = Vec::new();
+        group.bench_function(format!("encode pixels {half:?}"), |b| {
+            b.iter(|| pixels::encode(half, blocks.as_chunks().0, 256, &mut Vec::new()))
+        });
+        pixels::encode(half, blocks.as_chunks().0, 256, &mut code).unwrap();
+        group.bench_function(format!("decode pixels {half:?}"), |b| {
+            b.iter(|| pixels::decode(half, &code, 256, out.as_chunks_mut().0))
+        });
+    }
     let residuals: Vec<u8> = (0..BYTES).map(|_| rng.u8(..16) >> rng.u32(..4)).collect();
     let mut code = Vec::new();
     rice::encode(&residuals, &mut code);

@@ -5,7 +5,7 @@ use crate::message::Failure;
 use crate::slice::Slice;
 use crate::spelling::{self, Named};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
-use floatpress::{Codec, Decoder, ElementType, Level, Options, Raw, filter, formats};
+use floatpress::{Codec, Decoder, Distortion, ElementType, Level, Options, Raw, filter, formats};
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "Examples:
@@ -42,6 +42,11 @@ const ANALYZE_EXAMPLES: &str = "Examples:
   floatpress analyze field.npy
   floatpress analyze model.nc --range-error 0.001
   floatpress analyze depth.raw --type f32 --shape 480x640 --html report.html";
+
+const OPTIMIZE_EXAMPLES: &str = "Examples:
+  floatpress optimize bricks.dds --lambda 20 --distortion perceptual
+  floatpress optimize normals.dds --lambda 2 -o build/normals.dds
+  floatpress optimize -r textures --lambda 2";
 
 const COMPLETIONS_EXAMPLES: &str = "Examples:
   floatpress completions bash > ~/.local/share/bash-completion/completions/floatpress
@@ -126,6 +131,14 @@ pub enum Command {
         #[command(flatten)]
         coding: Coding,
     },
+    /// Rewrite .dds textures so that zip or zstd packs them smaller; each IN.dds becomes IN.rdo.dds
+    #[command(alias = "optimise", after_help = OPTIMIZE_EXAMPLES)]
+    Optimize {
+        #[command(flatten)]
+        files: Files,
+        #[command(flatten)]
+        settings: Optimization,
+    },
     /// Print a script that completes floatpress commands in a shell
     #[command(after_help = COMPLETIONS_EXAMPLES)]
     Completions {
@@ -160,6 +173,17 @@ pub struct Files {
     /// Take the files in the folders among IN, at any depth
     #[arg(short, long)]
     pub recursive: bool,
+}
+
+#[derive(Args)]
+pub struct Optimization {
+    /// Let each saved bit add up to L of distortion
+    #[arg(long, value_name = "L", allow_hyphen_values = true)]
+    pub lambda: f64,
+    /// The distortion that --lambda trades for bits
+    #[arg(long, value_name = "KIND", default_value = "squared")]
+    #[arg(value_parser = Named(str::parse::<Distortion>, vec!["squared", "absolute", "perceptual"]))]
+    pub distortion: Distortion,
 }
 
 #[derive(Args)]

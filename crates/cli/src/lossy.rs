@@ -60,7 +60,7 @@ struct Flags {
     /// Put every float through a lossy map
     #[arg(long, value_name = "MAP", value_parser = Named(Loss::map, MAPS.into()))]
     map: Option<Loss>,
-    /// Let each saved bit add up to L of distortion; for BC1 and BC7 textures too
+    /// Let each saved bit add up to L of distortion; for BC1 to BC5 and BC7 textures too
     #[arg(long, value_name = "L", allow_hyphen_values = true)]
     lambda: Option<f64>,
     /// The distortion that --lambda trades for bits [default: squared]

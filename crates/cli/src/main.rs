@@ -11,6 +11,7 @@ mod interrupt;
 mod levels;
 mod lossy;
 mod message;
+mod optimize;
 mod output;
 mod short;
 mod slice;
@@ -69,6 +70,7 @@ fn run(
             let page = html.clone().map(|html| Outputs::new(&[], Some(html), *force));
             analyze::analyze(input, coding, threads, page.as_ref(), quiet)
         }
+        Command::Optimize { files, settings } => optimize::run(files, settings, threads, quiet),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "floatpress", &mut script);

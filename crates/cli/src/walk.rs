@@ -11,6 +11,24 @@ use std::{fs, io};
 pub enum Wanted {
     Compressed,
     Others,
+    /// The .dds files that `optimize` did not name.
+    Textures,
+}
+
+/// What takes the place of a texture's extension once it is optimized.
+pub const OPTIMIZED_EXTENSION: &str = "rdo.dds";
+
+impl Wanted {
+    fn takes(self, path: &Path) -> bool {
+        match self {
+            Self::Compressed => has_extension(path),
+            Self::Others => !has_extension(path),
+            Self::Textures => {
+                let name = path.to_string_lossy().to_ascii_lowercase();
+                name.ends_with(".dds") && !name.ends_with(&format!(".{OPTIMIZED_EXTENSION}"))
+            }
+        }
+    }
 }
 
 /// The files to work on.
@@ -50,8 +68,7 @@ fn entries(folder: &Path, wanted: Wanted) -> io::Result<Vec<(PathBuf, bool)>> {
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
         let (path, kind) = (entry.path(), entry.file_type()?);
-        if kind.is_dir() || kind.is_file() && has_extension(&path) == (wanted == Wanted::Compressed)
-        {
+        if kind.is_dir() || kind.is_file() && wanted.takes(&path) {
             entries.push((path, kind.is_dir()));
         }
     }

@@ -48,5 +48,7 @@ pub const LZMA: u8 = 22;
 pub const NARROWED: u8 = 23;
 /// IBM's hexadecimal floats, as `f32`.
 pub const IBM: u8 = 24;
+/// GPU texture blocks, predicted as pictures.
+pub const TEXTURE_PIXELS: u8 = 25;
 /// Labels by which neighbour each equals, and those that are new.
 pub const LABELS: u8 = 26;

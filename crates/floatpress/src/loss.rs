@@ -63,7 +63,7 @@ pub enum Distortion {
     Squared,
     /// Absolute error.
     Absolute,
-    /// Squared error, weighted up to 16 times in smooth blocks, where errors show most.
+    /// Squared error, weighted most in smooth blocks, where errors show most.
     Perceptual,
 }
 
@@ -122,7 +122,7 @@ impl Loss {
         Ok(Self::of(Mode::Map(name.parse()?)))
     }
 
-    /// Each block of numbers, or of a BC1 or BC7 texture, is coded with the least D + λR, for R
+    /// Each block of numbers, or of a BC1 to BC5 or BC7 texture, is coded with the least D + λR, for R
     /// in bits. So `lambda` is the distortion that one saved bit may add; at 0 nothing changes.
     pub fn lambda(lambda: f64, distortion: Distortion) -> Result<Self> {
         if lambda >= 0.0 && lambda.is_finite() {
@@ -236,7 +236,7 @@ impl Loss {
     /// or a map.
     pub fn applies_to(&self, section: &Section) -> bool {
         let name = section.type_name.as_str();
-        if matches!(Format::from_name(name), Some(Format::Bc1 | Format::Bc7)) {
+        if Format::from_name(name).is_some_and(|format| format != Format::Bc6h) {
             return matches!(self.mode, Mode::Lambda(..)) && section.element == ElementType::U8;
         }
         let takes_integers = matches!(

@@ -149,7 +149,7 @@ fn keep_smaller(
     if let Some(format) =
         Format::from_name(chunk.type_name).filter(|_| request.changes_blocks(chunk))
     {
-        values = values / format.block_bytes() as u64 * texture::BLOCK_VALUES;
+        values = texture::values(format, values);
         valid_values = values;
     }
     let mut report = LossReport::default();

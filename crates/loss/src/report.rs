@@ -5,7 +5,7 @@ use floatpress_simd::{Simd, Vector, dispatch};
 
 /// The error that lossy compression left, measured on the values as they will be decoded.
 ///
-/// NaN and infinities count as no error. A texture's values are its 8-bit RGBA channels.
+/// NaN and infinities count as no error. A texture's values are the 8-bit channels of its pixels.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct LossReport {

@@ -6,8 +6,10 @@ use floatpress_codec::{Chunk, Encode, Error, Result, Role};
 use floatpress_texture::Format;
 use floatpress_texture::rdo::{Metric, Optimizer};
 
-/// Sixteen RGBA pixels.
-pub(crate) const BLOCK_VALUES: u64 = 64;
+/// The 8-bit values that so many bytes of blocks hold.
+pub(crate) fn values(format: Format, bytes: u64) -> u64 {
+    bytes / format.block_bytes() as u64 * 16 * format.channels() as u64
+}
 
 pub(crate) fn encode(
     inner: &mut dyn Encode,
@@ -22,6 +24,7 @@ pub(crate) fn encode(
     };
     let (mut blocks, mut payload) = (chunk.data.to_vec(), Vec::new());
     let optimizer = Optimizer::new(format, lambda).map_err(Error::usage)?.metric(metric);
+    let optimizer = optimizer.signed(Format::is_signed(chunk.type_name));
     let done = optimizer.optimize(&mut blocks, columns).map_err(Error::usage)?;
     inner.encode(Chunk { data: &blocks, ..chunk }, Role::Values, &mut payload)?;
     let report = LossReport {

@@ -132,6 +132,11 @@ pub fn rice(len: usize) -> f64 {
     200.0 + len as f64
 }
 
+/// Decoding the predicted pixels of a texture, in so many steps of up to 16 symbols.
+pub fn texture_pixels(steps: usize) -> f64 {
+    100_000.0 + 400.0 * steps as f64
+}
+
 /// Decoding a block with modes from its planes.
 pub fn texture_block(format: Format) -> f64 {
     if format == Format::Bc7 { 15.0 } else { 40.0 }

@@ -50,12 +50,29 @@ impl Format {
     pub const ALL: &[Self] =
         &[Self::Bc1, Self::Bc2, Self::Bc3, Self::Bc4, Self::Bc5, Self::Bc7, Self::Bc6h];
 
-    /// The format called `bc1` to `bc5`, `bc6h` or `bc7`.
+    /// The format called `bc1` to `bc5`, `bc6h` or `bc7`, or with signed levels `bc4s` or `bc5s`.
     pub fn from_name(name: &str) -> Option<Self> {
         match name.as_bytes() {
+            b"bc4s" => Some(Self::Bc4),
+            b"bc5s" => Some(Self::Bc5),
             b"bc6h" => Some(Self::Bc6h),
             [b'b', b'c', digit] if *digit != b'6' => Self::from_number(digit.wrapping_sub(b'0')),
             _ => None,
+        }
+    }
+
+    /// Whether this is the name of BC4 or BC5 with signed levels.
+    pub fn is_signed(name: &str) -> bool {
+        matches!(name, "bc4s" | "bc5s")
+    }
+
+    /// The channels of a pixel.
+    pub fn channels(self) -> usize {
+        match self {
+            Self::Bc4 => 1,
+            Self::Bc5 => 2,
+            Self::Bc6h => 3,
+            _ => 4,
         }
     }
 

@@ -7,6 +7,7 @@ mod fields;
 mod format;
 pub mod indices;
 mod lanes;
+pub mod pixels;
 pub mod rdo;
 pub mod rice;
 
@@ -26,10 +27,13 @@ pub enum Error {
     /// A Rice code that is not that of so many values.
     #[error("a Rice-coded plane has the wrong length")]
     Rice,
-    /// Only BC1 and BC7 can trade quality for size.
-    #[error("lambda applies to BC1 and BC7 textures only")]
+    /// BC6H cannot trade quality for size.
+    #[error("lambda applies to BC1 to BC5 and BC7 textures only")]
     Unsupported,
     /// A lambda that is negative, infinite or NaN.
     #[error("lambda must be a finite number, zero or more")]
     Lambda,
+    /// A code of predicted pixels that is not that of so many blocks.
+    #[error("a texture's predicted blocks do not match their code")]
+    Pixels,
 }

@@ -44,8 +44,8 @@ proptest! {
     }
 
     #[test]
-    fn endpoints_and_indices_come_back(data in blocks(), row_len in 0..40usize, green: bool) {
-        let predictor = colours::Predictor::new(row_len).subtract_green(green);
+    fn endpoints_and_indices_come_back(data in blocks(), row_len in 0..40usize, green: bool, red: bool) {
+        let predictor = colours::Predictor::new(row_len).subtract_green(green).subtract_red(red);
         through(&data, |from, to| predictor.forward(from, to), |from, to| predictor.inverse(from, to));
         through(&data, indices::to_differences, indices::from_differences);
     }

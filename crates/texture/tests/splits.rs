@@ -61,7 +61,8 @@ fn colours_become_differences() {
     };
     on_each_tier(|| {
         for (count, row_len) in (0..100).flat_map(|count| [1, 7, 8, 33].map(|row| (count, row))) {
-            let (packed, subtract_green) = (noise(4 * count), count % 3 > 0);
+            let (packed, subtract_green, subtract_red) =
+                (noise(4 * count), count % 3 > 0, count % 2 > 0);
             let colour = |at: Option<usize>| {
                 let colour =
                     at.map_or(0, |at| u16::from_le_bytes([packed[2 * at], packed[2 * at + 1]]));
@@ -72,8 +73,8 @@ fn colours_become_differences() {
                 let (own, above) = (colour(Some(at)), colour(at.checked_sub(2 * row_len)));
                 let [green, red, blue] = [0, 1, 2].map(|i| own[i] - above[i]);
                 let half = if subtract_green { green >> 1 } else { 0 };
-                let [green, red, blue] =
-                    [fold(green, 6), fold(red - half, 5), fold(blue - half, 5)];
+                let blue = blue - if subtract_red { red } else { half };
+                let [green, red, blue] = [fold(green, 6), fold(red - half, 5), fold(blue, 5)];
                 let (block, end) = (at / 2, at % 2);
                 for (plane, value) in [green, red, blue].into_iter().enumerate() {
                     expected[plane * count + block] |= (value & 15) << (4 * end);
@@ -81,7 +82,9 @@ fn colours_become_differences() {
                 expected[3 * count + block] |=
                     (green >> 4) << (2 * end) | (red & 16 | (blue & 16) << 2) << end;
             }
-            let predictor = colours::Predictor::new(row_len).subtract_green(subtract_green);
+            let predictor = colours::Predictor::new(row_len)
+                .subtract_green(subtract_green)
+                .subtract_red(subtract_red);
             let mut out = vec![7; 4 * count];
             predictor.forward(&packed, &mut out).unwrap();
             assert_eq!(out, expected);
@@ -109,6 +112,62 @@ fn indices_become_differences() {
         }
     });
     assert_eq!(indices::to_differences(&[0; 6], &mut [0; 6]), Err(Error::Length));
+}
+
+/// Packs sixteen numbers of so many `bits` for each block.
+fn packed(blocks: usize, bits: usize, number: impl Fn(usize, usize) -> u8) -> Vec<u8> {
+    let block = |at: usize| {
+        (0..16).map(|pixel| u64::from(number(at, pixel)) << (bits * pixel)).sum::<u64>()
+    };
+    (0..blocks).flat_map(|at| block(at).to_le_bytes().into_iter().take(2 * bits)).collect()
+}
+
+#[test]
+fn indices_are_transposed_and_put_in_squares() {
+    on_each_tier(|| {
+        for count in 0..40 {
+            let values = noise(16 * count);
+            let index = |block: usize, y: usize, x: usize| values[16 * block + 4 * y + x] & 3;
+            let original = packed(count, 2, |block, at| index(block, at / 4, at % 4));
+            let mut out = original.clone();
+            indices::transpose(&mut out).unwrap();
+            assert_eq!(out, packed(count, 2, |block, at| index(block, at % 4, at / 4)));
+
+            let squares = packed(count, 2, |block, at| {
+                let rank = |y, x| [0, 3, 1, 2][usize::from(index(block, y, x))];
+                let (top, left) = (at / 8 * 2, at / 4 % 2 * 2);
+                let above = (top > 0).then(|| rank(1, left) + rank(1, left + 1));
+                let beside = (left > 0).then(|| rank(top, 1) + rank(top + 1, 1));
+                let excess: i8 = above.into_iter().chain(beside).map(|sum: i8| sum - 3).sum();
+                (rank(top + at / 2 % 2, left + at % 2) ^ if excess > 0 { 3 } else { 0 }) as u8
+            });
+            out.copy_from_slice(&original);
+            indices::to_squares(&mut out).unwrap();
+            assert_eq!(out, squares);
+            indices::from_squares(&mut out).unwrap();
+            assert_eq!(out, original);
+        }
+    });
+    assert_eq!(indices::to_squares(&mut [0; 6]), Err(Error::Length));
+}
+
+#[test]
+fn three_bit_indices_become_quarters_and_middle_bits() {
+    on_each_tier(|| {
+        for count in 0..20 {
+            let values = noise(16 * count);
+            let index = |block: usize, at: usize| values[16 * block + at] & 7;
+            let quarter = |block, at| [0, 7, 1, 2, 3, 4, 5, 6][usize::from(index(block, at))] / 2;
+            let (mut coarse, mut fine, mut back) =
+                (vec![7; 4 * count], vec![7; 2 * count], vec![7; 6 * count]);
+            indices::split_levels(&packed(count, 3, index), &mut coarse, &mut fine).unwrap();
+            assert_eq!(coarse, packed(count, 2, |block, at| [0, 2, 3, 1][quarter(block, at)]));
+            assert_eq!(fine, packed(count, 1, |block, at| index(block, at) >> 1 & 1));
+            indices::join_levels(&coarse, &fine, &mut back).unwrap();
+            assert_eq!(back, packed(count, 3, index));
+        }
+    });
+    assert_eq!(indices::join_levels(&[0; 4], &[0; 4], &mut [0; 6]), Err(Error::Length));
 }
 
 /// The Rice code, read a bit at a time.

@@ -7,6 +7,7 @@ mod habits;
 #[cfg(target_os = "linux")]
 mod large;
 mod loss;
+mod optimize;
 mod released;
 mod reports;
 #[cfg(target_os = "linux")]

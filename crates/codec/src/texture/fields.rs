@@ -1,6 +1,6 @@
 //! BC1 to BC5: each field of the blocks, in one of its forms.
 
-use super::planes::{PutPlane, read_plane};
+use super::planes::{PutPlane, find_plane, read_plane};
 use super::surface::Surface;
 use crate::nested::Decode;
 use crate::wire::Input;
@@ -16,14 +16,32 @@ pub const PLAIN: u8 = 0;
 pub const YCOCG: u8 = 1;
 /// Colours with a byte for each component.
 pub const COMPONENTS: u8 = 2;
-/// Differences of colours, levels or indices. From here on, each byte of the field has a plane.
+/// Differences of colours, levels or indices.
 pub const DIFFERENCES: u8 = 3;
 /// Differences of colours, less half of green's.
 pub const LESS_GREEN: u8 = 4;
+/// The same for red, and blue's less red's.
+pub const LESS_RED: u8 = 5;
+/// Differences of indices between a block's columns.
+pub const COLUMN_DIFFERENCES: u8 = 4;
+/// Indices in squares of four.
+pub const SQUARES: u8 = 5;
+/// The same, with a plane for each square of a block.
+pub const SQUARE_PLANES: u8 = 6;
+/// Three-bit indices as a field of two-bit ones, and a plane of the rest.
+const COARSE_AND_FINE: u8 = 1;
+
+/// The indices of levels.
+pub const LEVEL_INDICES: Field = Field::Bits(6);
 
 fn predictor(surface: Surface, form: u8) -> Predictor {
-    let row_len = if surface.rows > 1 { surface.columns } else { 1 };
-    Predictor::new(row_len).subtract_green(form == LESS_GREEN)
+    Predictor::new(surface.distance_above())
+        .subtract_green(form >= LESS_GREEN)
+        .subtract_red(form == LESS_RED)
+}
+
+fn square_filter() -> Filter {
+    Filter::new(Kind::Deinterleaved, 1, 4).expect("four bytes are a record")
 }
 
 fn level_filter() -> Filter {
@@ -34,10 +52,10 @@ fn level_filter() -> Filter {
 
 /// The number of planes, and the bytes that each has for a block.
 fn planes_of(field: Field, form: u8) -> (usize, usize) {
-    match form {
-        COMPONENTS => (1, 6),
-        DIFFERENCES.. => (field.bytes(), 1),
-        _ => (1, field.bytes()),
+    match (field, form) {
+        (_, COMPONENTS) => (1, 6),
+        (_, PLAIN | YCOCG) | (Field::Indices, SQUARES) => (1, field.bytes()),
+        _ => (field.bytes(), 1),
     }
 }
 
@@ -50,8 +68,17 @@ pub fn to_form(surface: Surface, field: Field, form: u8, bytes: &[u8]) -> Result
         (_, YCOCG) => colours::to_ycocg(&mut changed),
         (_, COMPONENTS) => colours::unpack(bytes, &mut changed).map_err(Error::usage)?,
         (Field::Levels, _) => level_filter().forward(bytes, &mut changed),
-        (Field::Indices, _) => {
+        (Field::Indices, DIFFERENCES) => {
             indices::to_differences(bytes, &mut changed).map_err(Error::usage)?
+        }
+        (Field::Indices, COLUMN_DIFFERENCES) => {
+            let mut transposed = bytes.to_vec();
+            indices::transpose(&mut transposed).map_err(Error::usage)?;
+            indices::to_differences(&transposed, &mut changed).map_err(Error::usage)?
+        }
+        (Field::Indices, SQUARES) => indices::to_squares(&mut changed).map_err(Error::usage)?,
+        (Field::Indices, _) => {
+            square_filter().forward(&to_form(surface, field, SQUARES, bytes)?, &mut changed)
         }
         _ => predictor(surface, form).forward(bytes, &mut changed).map_err(Error::usage)?,
     }
@@ -72,6 +99,15 @@ pub fn write(
     bytes
         .chunks(surface.blocks() * width)
         .try_for_each(|plane| put(plane, &surface.shape(width), out))
+}
+
+/// Appends the form of [`LEVEL_INDICES`] in two parts, and returns those. The first must follow as a
+/// field of indices, and the second as a plane of width 2.
+pub fn start_coarse_and_fine(bytes: &[u8], out: &mut Vec<u8>) -> Result<[Vec<u8>; 2]> {
+    let [mut coarse, mut fine] = [4, 2].map(|width| vec![0; bytes.len() / 6 * width]);
+    indices::split_levels(bytes, &mut coarse, &mut fine).map_err(Error::usage)?;
+    out.push(COARSE_AND_FINE);
+    Ok([coarse, fine])
 }
 
 pub(super) fn read(
@@ -103,13 +139,21 @@ fn read_field(
     let form = input.byte()?;
     match (field, form) {
         (_, PLAIN)
-        | (Field::Colours, ..=LESS_GREEN)
-        | (Field::Indices | Field::Levels, DIFFERENCES) => {}
+        | (Field::Colours, ..=LESS_RED)
+        | (Field::Indices, DIFFERENCES..=SQUARE_PLANES)
+        | (Field::Levels, DIFFERENCES) => {}
+        (LEVEL_INDICES, COARSE_AND_FINE) => {
+            let (coarse, rest) = space.split_at_mut(4 * surface.blocks());
+            read_field(inner, input, surface, Field::Indices, target, coarse)?;
+            let rest = &mut rest[..2 * surface.blocks()];
+            let fine = find_plane(inner, input, &surface.shape(2), rest)?.unwrap_or(rest);
+            return indices::join_levels(coarse, fine, target).map_err(Error::damaged);
+        }
         _ => return Err(Error::unsupported(format_args!("texture field form {form}"))),
     }
     let (count, width) = planes_of(field, form);
     let space = &mut space[..count * width * surface.blocks()];
-    let planes = if form < COMPONENTS { &mut *target } else { &mut *space };
+    let planes = if (count, width) == (1, field.bytes()) { &mut *target } else { &mut *space };
     for plane in planes.chunks_mut(surface.blocks() * width) {
         read_plane(inner, input, &surface.shape(width), plane)?;
     }
@@ -118,8 +162,26 @@ fn read_field(
         (_, YCOCG) => colours::from_ycocg(target),
         (_, COMPONENTS) => colours::pack(space, target).map_err(Error::damaged)?,
         (Field::Levels, _) => level_filter().inverse(space, target),
-        (Field::Indices, _) => indices::from_differences(space, target).map_err(Error::damaged)?,
+        (Field::Indices, _) => restore_indices(form, space, target).map_err(Error::damaged)?,
         _ => predictor(surface, form).inverse(space, target).map_err(Error::damaged)?,
     }
     Ok(())
+}
+
+/// Undoes a form of indices, whose planes are in `space` unless there is only one.
+fn restore_indices(
+    form: u8,
+    space: &[u8],
+    target: &mut [u8],
+) -> Result<(), floatpress_texture::Error> {
+    match form {
+        DIFFERENCES | COLUMN_DIFFERENCES => indices::from_differences(space, target)?,
+        SQUARE_PLANES => square_filter().inverse(space, target),
+        _ => {}
+    }
+    match form {
+        DIFFERENCES => Ok(()),
+        COLUMN_DIFFERENCES => indices::transpose(target),
+        _ => indices::from_squares(target),
+    }
 }

@@ -1,6 +1,7 @@
-//! GPU texture blocks, split into planes that are coded as chunks of their own.
+//! GPU texture blocks, split into planes that are coded as chunks of their own, or predicted.
 
 pub mod fields;
+pub mod halves;
 pub mod modes;
 pub mod planes;
 mod surface;

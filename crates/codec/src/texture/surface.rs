@@ -43,8 +43,19 @@ impl Surface {
         self.rows * self.columns
     }
 
+    /// How many blocks back lies the one that predicts another: that above it, or in a single row
+    /// that before it.
+    pub fn distance_above(self) -> usize {
+        if self.rows > 1 { self.columns } else { 1 }
+    }
+
+    /// A surface of the same format.
+    pub fn resized(self, rows: usize, columns: usize) -> Self {
+        Self { rows, columns, ..self }
+    }
+
     /// The shape of a plane with so many bytes for each block.
-    pub(super) fn shape(self, bytes: usize) -> [usize; 3] {
+    pub fn shape(self, bytes: usize) -> [usize; 3] {
         [self.rows, self.columns, bytes]
     }
 }

@@ -2,7 +2,7 @@
 
 use super::input::{Input, elements, numbers};
 use super::{
-    Chunk, Decoder, Element, bwt, classic, forms, labels, lossy, native, texture, wavelet,
+    Chunk, Decoder, Element, bwt, classic, forms, labels, lossy, native, pixels, texture, wavelet,
 };
 
 impl Decoder {
@@ -35,6 +35,7 @@ impl Decoder {
             22 => forms::lzma(input, size),
             23 => forms::narrowed(self, input, chunk),
             24 => self.ibm_floats(input, chunk),
+            25 => pixels::decode(self, input, chunk),
             26 => labels::decode(self, input, chunk),
             _ => panic!("pipeline {id} is reserved"),
         };

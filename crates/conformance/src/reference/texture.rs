@@ -57,7 +57,7 @@ fn plane(decoder: &mut Decoder, input: &mut Input, shape: &[usize]) -> Vec<u8> {
     rice(&mut Input(bytes), shape.iter().product())
 }
 
-fn rice(input: &mut Input, m: usize) -> Vec<u8> {
+pub fn rice(input: &mut Input, m: usize) -> Vec<u8> {
     let groups = m.div_ceil(32);
     let mut parameters: Vec<u8> =
         input.take(groups.div_ceil(2)).iter().flat_map(|byte| [byte & 15, byte >> 4]).collect();
@@ -84,7 +84,7 @@ fn field(
     columns: usize,
 ) -> Vec<u8> {
     let (form, n) = (input.byte(), rows * columns);
-    decoder.reach_if(form > 0, format!("{kind:?} form {form}").to_lowercase());
+    decoder.reach_if(form > 0, format!("{kind:?} form {form}").to_lowercase().replace("(6)", ""));
     let mut read = |width| plane(decoder, input, &[rows, columns, width]);
     match (form, kind) {
         (0, Field::Colours | Field::Indices) => read(4),
@@ -95,13 +95,14 @@ fn field(
             read(6).chunks(3).map(|grb| colour(grb[1].into(), grb[0].into(), grb[2].into())),
             2,
         ),
-        (3 | 4, Field::Colours) => {
+        (3..=5, Field::Colours) => {
             let [a, b, c, h] = [(); 4].map(|()| numbers(&read(1), 1));
             let (distance, mut colours) = (if rows == 1 { 1 } else { columns }, Vec::new());
             for (i, e) in (0..n).flat_map(|i| [(i, 0), (i, 1)]) {
                 let dg = unfold((a[i] >> (4 * e) & 15) + 16 * (h[i] >> (2 * e) & 3));
-                let shared = if form == 4 { dg.div_euclid(2) } else { 0 };
+                let shared = if form >= 4 { dg.div_euclid(2) } else { 0 };
                 let dr = unfold((b[i] >> (4 * e) & 15) + 16 * (h[i] >> (4 + e) & 1)) + shared;
+                let shared = if form == 5 { dr } else { shared };
                 let db = unfold((c[i] >> (4 * e) & 15) + 16 * (h[i] >> (6 + e) & 1)) + shared;
                 let old = i.checked_sub(distance).map_or(0, |block| colours[2 * block + e] as i64);
                 colours.push(colour((old >> 11) + dr, (old >> 5) + dg, old + db));
@@ -116,18 +117,48 @@ fn field(
             }
             levels
         }
-        (3, Field::Indices) => {
+        (3 | 4, Field::Indices) => {
             let planes = [(); 4].map(|()| read(1));
-            let index = |i: usize, j: usize, place: u8| {
-                let rank: u8 = planes[..=j].iter().map(|plane| plane[i] >> place & 3).sum();
-                [0u8, 2, 3, 1][usize::from(rank % 4)] << place
+            indices(n, |i, y, x| {
+                let (j, place) = if form == 3 { (y, x) } else { (x, y) };
+                planes[..=j].iter().map(|plane| plane[i] >> (2 * place) & 3).sum::<u8>() % 4
+            })
+        }
+        (5, Field::Indices) => {
+            let plane = read(4);
+            indices(n, |i, y, x| rank_in_squares(&plane[4 * i..], y, x))
+        }
+        (6, Field::Indices) => {
+            let planes = [(); 4].map(|()| read(1));
+            indices(n, |i, y, x| rank_in_squares(&planes.each_ref().map(|plane| plane[i]), y, x))
+        }
+        (1, Field::Other(6)) => {
+            let coarse = numbers(&field(decoder, input, Field::Indices, rows, columns), 4);
+            let fine = numbers(&plane(decoder, input, &[rows, columns, 2]), 2);
+            let index = |i: usize, p: usize| {
+                let (c, f) = (coarse[i] >> (2 * p) & 3, fine[i] >> p & 1);
+                [[0, 2], [1, 7], [4, 3], [5, 6]][c as usize][f as usize] << (3 * p)
             };
-            (0..4 * n)
-                .map(|at| [0, 2, 4, 6].map(|place| index(at / 4, at % 4, place)).iter().sum())
-                .collect()
+            elements((0..n).map(|i| (0..16).map(|p| index(i, p)).sum::<u64>()), 6)
         }
         _ => panic!("form {form} of {kind:?} is reserved"),
     }
+}
+
+/// The indices of `n` blocks, given the rank of a block's pixel in a row and a column.
+fn indices(n: usize, rank: impl Fn(usize, usize, usize) -> u8) -> Vec<u8> {
+    let index =
+        |at: usize, x: usize| [0u8, 2, 3, 1][usize::from(rank(at / 4, at % 4, x))] << (2 * x);
+    (0..4 * n).map(|at| (0..4).map(|x| index(at, x)).sum()).collect()
+}
+
+fn rank_in_squares(squares: &[u8], y: usize, x: usize) -> u8 {
+    let square = y / 2 * 2 + x / 2;
+    let touching: &[(usize, usize)] =
+        [&[][..], &[(0, 1), (1, 1)], &[(1, 0), (1, 1)], &[(1, 2), (1, 3), (2, 1), (3, 1)]][square];
+    let sum: u8 = touching.iter().map(|&(y, x)| rank_in_squares(squares, y, x)).sum();
+    let number = squares[square] >> (4 * (y % 2) + 2 * (x % 2)) & 3;
+    if 2 * usize::from(sum) > 3 * touching.len() { 3 - number } else { number }
 }
 
 fn colour(r: i64, g: i64, b: i64) -> u64 {

@@ -3,6 +3,7 @@
 mod arrays;
 mod files;
 mod payloads;
+mod pictures;
 mod textures;
 
 pub use files::{deflated_files, small_fits, source_files};
@@ -16,7 +17,7 @@ pub fn cases() -> Vec<Case> {
 
 /// Valid files that the encoder would not write for any small input, each with its source.
 pub fn by_hand() -> Vec<(Vec<u8>, Vec<u8>)> {
-    [payloads::examples(), files::by_hand()].concat()
+    [payloads::examples(), files::by_hand(), pictures::by_hand()].concat()
 }
 
 /// Every sample as a compressed file.

@@ -4,8 +4,29 @@ use super::{Stream, values, written};
 use floatpress::bwt;
 use floatpress::entropy::{huffman, packing, rans};
 use floatpress::simd::Word;
+use floatpress::texture::pixels::{self, Half};
 use floatpress::texture::rice;
 use floatpress::wavelet::{Sample, runs, varint};
+
+macro_rules! pixels {
+    ($name:literal, $half:ident) => {
+        Stream {
+            name: $name,
+            unit: 8,
+            encode: |data| {
+                written(|code| {
+                    let done = pixels::encode(Half::$half, data.as_chunks().0, columns(data), code);
+                    assert!(done.is_ok() || data.is_empty());
+                })
+            },
+            decode: |code, out| {
+                out.is_empty()
+                    || pixels::decode(Half::$half, code, columns(out), out.as_chunks_mut().0)
+                        .is_ok()
+            },
+        }
+    };
+}
 
 /// Every such stage, at each width.
 pub const CODES: &[Stream] = &[
@@ -35,7 +56,16 @@ pub const CODES: &[Stream] = &[
         encode: |data| written(|code| rice::encode(data, code)),
         decode: |code, out| rice::decode(code, out).is_ok(),
     },
+    pixels!("pixels-bc1", Bc1),
+    pixels!("pixels-colours", Colours),
+    pixels!("pixels-levels", Levels),
+    pixels!("pixels-signed-levels", SignedLevels),
 ];
+
+/// The widest row of at most nine blocks that makes whole rows of these bytes.
+fn columns(bytes: &[u8]) -> usize {
+    (1..=9).rfind(|columns| bytes.len().is_multiple_of(8 * columns)).unwrap_or(1)
+}
 
 const fn rans<W: Word>(name: &'static str) -> Stream {
     Stream {

@@ -16,7 +16,9 @@ const FEW: usize = 4;
 /// The content of a new golden file.
 pub fn write_golden(stream: &Stream) -> Vec<u8> {
     let is_code = CODES.iter().any(|code| code.name == stream.name);
-    let counts = if is_code { &COUNTS[..] } else { &COUNTS[..FEW] };
+    // Golden files hold predicted pixels at greater lengths.
+    let counts =
+        if is_code && !stream.name.starts_with("pixels") { &COUNTS[..] } else { &COUNTS[..FEW] };
     let mut samples: Vec<_> = counts.iter().map(|&count| numbers(stream.unit, count)).collect();
     if stream.name == "bwt" {
         samples.push(text());

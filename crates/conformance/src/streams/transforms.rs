@@ -96,6 +96,33 @@ pub const TRANSFORMS: &[Stream] = &[
         |data, out| colours::Predictor::new(WIDTH).forward(data, out).unwrap(),
         |stream, out| colours::Predictor::new(WIDTH).inverse(stream, out).unwrap()
     ),
+    pair!(
+        "colours-less-red",
+        4,
+        |data, out| colours::Predictor::new(WIDTH).subtract_red(true).forward(data, out).unwrap(),
+        |stream, out| colours::Predictor::new(WIDTH)
+            .subtract_red(true)
+            .inverse(stream, out)
+            .unwrap()
+    ),
+    pair!("indices-transposed", 4, |_, out| indices::transpose(out).unwrap(), |_, out| {
+        indices::transpose(out).unwrap()
+    }),
+    pair!("indices-in-squares", 4, |_, out| indices::to_squares(out).unwrap(), |_, out| {
+        indices::from_squares(out).unwrap()
+    }),
+    pair!(
+        "indices-of-levels",
+        6,
+        |data, out| {
+            let (coarse, fine) = out.split_at_mut(data.len() / 6 * 4);
+            indices::split_levels(data, coarse, fine).unwrap()
+        },
+        |stream, out| {
+            let (coarse, fine) = stream.split_at(out.len() / 6 * 4);
+            indices::join_levels(coarse, fine, out).unwrap()
+        }
+    ),
     pair!("indices", 4, |data, out| indices::to_differences(data, out).unwrap(), |stream, out| {
         indices::from_differences(stream, out).unwrap()
     }),

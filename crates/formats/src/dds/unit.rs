@@ -39,7 +39,7 @@ impl Unit {
     }
 
     fn block(name: &'static str) -> Self {
-        let channels = if matches!(name, "bc1" | "bc4") { 8 } else { 16 };
+        let channels = if matches!(name, "bc1" | "bc4" | "bc4s") { 8 } else { 16 };
         Self { side: 4, type_name: Some(name), ..Self::pixel(ElementType::U8, channels) }
     }
 
@@ -82,10 +82,12 @@ pub(super) fn dxgi_unit(format: u64) -> Option<Unit> {
         58 | 59 => (I16, 1),
         60..=62 | 65 => (U8, 1),
         63 | 64 => (I8, 1),
-        70..=84 => {
-            return Some(Unit::block(
-                ["bc1", "bc2", "bc3", "bc4", "bc5"][(format as usize - 70) / 3],
-            ));
+        81 => return Some(Unit::block("bc4s")),
+        84 => return Some(Unit::block("bc5s")),
+        70..=83 => {
+            let name = ["bc1", "bc2", "bc3", "bc4", "bc5"][(format as usize - 70) / 3];
+            // Only levels may be signed, so the other typeless blocks are what they seem.
+            return Some(Unit { is_typeless: matches!(format, 79 | 82), ..Unit::block(name) });
         }
         94..=96 => return Some(Unit::block("bc6h")),
         97..=99 => return Some(Unit::block("bc7")),
@@ -102,8 +104,10 @@ pub(super) fn coded_unit(code: &[u8]) -> Option<Unit> {
         b"DXT1" => Unit::block("bc1"),
         b"DXT2" | b"DXT3" => Unit::block("bc2"),
         b"DXT4" | b"DXT5" | b"RXGB" => Unit::block("bc3"),
-        b"ATI1" | b"BC4U" | b"BC4S" => Unit::block("bc4"),
-        b"ATI2" | b"BC5U" | b"BC5S" => Unit::block("bc5"),
+        b"ATI1" | b"BC4U" => Unit::block("bc4"),
+        b"BC4S" => Unit::block("bc4s"),
+        b"ATI2" | b"BC5U" => Unit::block("bc5"),
+        b"BC5S" => Unit::block("bc5s"),
         [36, 0, 0, 0] => Unit::pixel(U16, 4),
         [60 | 117, 0, 0, 0] => Unit::pixel(I8, 2),
         [63, 0, 0, 0] => Unit::pixel(I8, 4),

@@ -42,6 +42,7 @@ const fn scheme(kind: Kinds, propose: Propose) -> Scheme {
 pub(crate) const SCHEMES: &[Scheme] = &[
     scheme(Kinds::FIELDS, fields::propose),
     scheme(Kinds::TEXTURE, texture::propose),
+    scheme(Kinds::TEXTURE, texture::pixels::propose),
     scheme(Kinds::SECTIONS, sections::propose),
     scheme(Kinds::IBM, ibm::propose),
     scheme(Kinds::VIEWS, singles::propose),

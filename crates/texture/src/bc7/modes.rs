@@ -3,11 +3,11 @@
 /// The sizes of a mode's fields, which follow its marker in this order. Indices fill the rest.
 pub(crate) struct Mode {
     /// Partition, rotation and index selection.
-    selector_bits: u32,
-    endpoints: usize,
-    colour_bits: u32,
-    alpha_bits: u32,
-    p_bits: u32,
+    pub selector_bits: u32,
+    pub endpoints: usize,
+    pub colour_bits: u32,
+    pub alpha_bits: u32,
+    pub p_bits: u32,
 }
 
 const fn mode(selector_bits: u32, endpoints: usize, bits: [u32; 2], p_bits: u32) -> Mode {

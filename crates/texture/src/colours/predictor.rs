@@ -19,13 +19,14 @@ const TOPS: u16 = 0x8410;
 pub struct Predictor {
     row_len: usize,
     subtract_green: bool,
+    subtract_red: bool,
 }
 
 impl Predictor {
     /// Predicts each block from the one `row_len` before it, or from zero if there is none.
     /// A length of 0 counts as 1.
     pub fn new(row_len: usize) -> Self {
-        Self { row_len: row_len.max(1), subtract_green: true }
+        Self { row_len: row_len.max(1), subtract_green: true, subtract_red: false }
     }
 
     /// Whether red and blue are expected to change with green, which is the default. It helps
@@ -33,6 +34,12 @@ impl Predictor {
     #[must_use]
     pub fn subtract_green(self, subtract_green: bool) -> Self {
         Self { subtract_green, ..self }
+    }
+
+    /// Whether blue is expected to change as red does, whatever green does. It helps grey pictures.
+    #[must_use]
+    pub fn subtract_red(self, subtract_red: bool) -> Self {
+        Self { subtract_red, ..self }
     }
 
     /// Writes the planes of `colours`, which has two little-endian colours for each block.
@@ -88,8 +95,9 @@ impl Predictor {
             let (low, high) = (bytes[2 * end], bytes[2 * end + 1]);
             let green = low.shr::<u8>(5) | high.shl::<u8>(3);
             let expected = self.expected(simd, green);
-            let components =
-                [green, high.shr::<u8>(3).sub::<u8>(expected), low.sub::<u8>(expected)];
+            let red = high.shr::<u8>(3);
+            let blue = low.sub::<u8>(if self.subtract_red { red } else { expected });
+            let components = [green, red.sub::<u8>(expected), blue];
             for (at, &(bits, places)) in HIGH_BITS.iter().enumerate() {
                 let folded = fold(components[at], 4 + bits);
                 pairs[at] = pairs[at] | (folded & simd.splat(15u8)).shl::<u16>(4 * end as u32);
@@ -111,9 +119,10 @@ impl Predictor {
             }
             let [green, red, blue] = components;
             let expected = self.expected(simd, green);
-            bytes[2 * end] = green.shl::<u8>(5) | (blue.add::<u8>(expected) & simd.splat(31u8));
-            bytes[2 * end + 1] =
-                red.add::<u8>(expected).shl::<u8>(3) | (green.shr::<u16>(3) & simd.splat(7u8));
+            let red = red.add::<u8>(expected);
+            let blue = blue.add::<u8>(if self.subtract_red { red } else { expected });
+            bytes[2 * end] = green.shl::<u8>(5) | (blue & simd.splat(31u8));
+            bytes[2 * end + 1] = red.shl::<u8>(3) | (green.shr::<u16>(3) & simd.splat(7u8));
         }
         bytes
     }

@@ -104,7 +104,7 @@ pub fn textures(bench: &mut Bench, textures: &[&Input]) -> Result<()> {
         for (lambda, distortion) in squared.into_iter().chain([(16.0, Distortion::Perceptual)]) {
             let outcome =
                 match Outcome::of(input, Loss::lambda(lambda, distortion)?, Level::Default) {
-                    // Neither BC1 nor BC7.
+                    // BC6H, or no blocks at all.
                     Err(error) if matches!(error.downcast_ref(), Some(Error::Usage(_))) => break,
                     outcome => outcome?,
                 };

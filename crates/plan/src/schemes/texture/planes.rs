@@ -33,7 +33,9 @@ pub(super) struct PlaneEncoder<'a> {
     coders: Vec<Coder>,
     coded: Vec<u8>,
     /// A plane is a small part of the payload, so this has no margin on its size.
-    pub judge: Judge,
+    judge: Judge,
+    /// What picks the form of a field, which is a large part.
+    pub field_judge: Judge,
 }
 
 impl<'a> PlaneEncoder<'a> {
@@ -47,7 +49,14 @@ impl<'a> PlaneEncoder<'a> {
             coders.extend((judge.time_price < NATIVE_PRICE_LIMIT).then_some(Coder::Native));
         }
         let inner = inner.with(Settings { family: Family::Native, ..settings });
-        Self { inner, coders, coded: Vec::new(), judge: Judge { margin: f64::MAX, ..judge } }
+        let by_price = Judge { margin: f64::MAX, ..judge };
+        let field_judge = if backend == Backend::Lz4 { by_price } else { judge };
+        Self { inner, coders, coded: Vec::new(), judge: by_price, field_judge }
+    }
+
+    /// Whether a coder gains from bytes that are likelier than others, but not small.
+    pub fn has_huffman(&self) -> bool {
+        self.coders.contains(&Coder::Classic(LITERALS))
     }
 
     pub fn tries_native(&self) -> bool {
@@ -57,7 +66,7 @@ impl<'a> PlaneEncoder<'a> {
     /// Appends a plane, which is not empty, and returns the cycles that decoding it should take.
     pub fn put(&mut self, plane: &[u8], shape: &[usize], out: &mut Vec<u8>) -> Result<f64> {
         let chunk = Chunk::array(plane, ElementType::U8, shape);
-        let Self { inner, coders, coded, judge } = self;
+        let Self { inner, coders, coded, judge, .. } = self;
         let mut contest = Contest::new(*judge, out);
         // The bytes of wider records are never residuals.
         for &coder in coders.iter().filter(|&&coder| coder != Coder::Rice || shape.ends_with(&[1]))
