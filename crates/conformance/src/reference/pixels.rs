@@ -3,7 +3,6 @@
 use super::input::{Input, little_endian, signed, unfold};
 use super::scores::{Stream, Table};
 use super::{Chunk, Decoder, Element, texture};
-use std::array::from_fn;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Half {
@@ -302,7 +301,7 @@ impl Ends {
     fn new(Around { blocks: [l, a, c, r], border }: &Around) -> Self {
         let (mut list, mut bases, mut activities) = (vec![32], Vec::new(), Vec::new());
         for k in 0..l.dark.len() {
-            let p: [i32; 8] = from_fn(|at| border[at][k]);
+            let p: Vec<i32> = border[..8].iter().map(|pixel| pixel[k]).collect();
             let (base, least, most) = (
                 (p.iter().sum::<i32>() + 4) >> 3,
                 *p.iter().min().unwrap(),
