@@ -203,7 +203,12 @@ impl Effort {
     pub const FAST_STEPS: Self = Self {
         lz4: true,
         rows: by_size(Tries {
-            for_numbers: Kinds::of(&[Kinds::VIEWS, Kinds::PREDICTORS, Kinds::MATCHES]),
+            for_numbers: Kinds::of(&[
+                Kinds::VIEWS,
+                Kinds::SPARSE,
+                Kinds::PREDICTORS,
+                Kinds::MATCHES,
+            ]),
             for_sides: Kinds::PREDICTORS,
             map_sample: FAST.map_sample,
             judging_sample: Some(SampleSize::exactly(256)),

@@ -33,8 +33,8 @@ pub(crate) fn search(
 ) -> Result<Cost> {
     let (start, data) = (out.len(), facts.chunk.data);
     let contest = Contest::new(facts.settings.judge(facts.chunk), out);
-    let mut search =
-        Search { facts, inner, contest, waiting: Vec::new(), has_copies: false, report };
+    let doubted = if facts.tries.doubts { Kinds::ALL } else { Kinds::NONE };
+    let mut search = Search { facts, inner, contest, waiting: Vec::new(), doubted, report };
     if !data.is_empty() && !search.gather(kinds)? {
         search.run_promising()?;
     }
@@ -65,9 +65,10 @@ struct Search<'a, 'b, 'c> {
     inner: &'a mut Inner<'c>,
     contest: Contest<'a>,
     waiting: Vec<Waiting>,
-    /// Whether a scheme that copies has clearly won a trial. All of those rest on rough estimates
-    /// of the same matches, so the others then get the benefit of the doubt.
-    has_copies: bool,
+    /// The kinds whose estimates get the benefit of the doubt. All schemes that copy rest on rough
+    /// estimates of the same matches, so a clear win of one speaks for the rest. Only repeats
+    /// after repeats are too slow for that.
+    doubted: Kinds,
     report: Option<&'a mut Vec<Trial>>,
 }
 
@@ -107,8 +108,9 @@ impl Search<'_, '_, '_> {
             if self.pays(&next) {
                 let before = self.best_bytes();
                 self.run(recipe.as_ref(), kind)?;
-                self.has_copies |=
-                    Kinds::COPIES.has(kind) && self.best_bytes() < CLEAR_SHARE * before;
+                if Kinds::COPIES.has(kind) && self.best_bytes() < CLEAR_SHARE * before {
+                    self.doubted = self.doubted | Kinds::MATCHES | (Kinds::COPIES - kind);
+                }
             } else if let Some(report) = &mut self.report {
                 let mut payload = Vec::new();
                 let cycles =
@@ -132,8 +134,7 @@ impl Search<'_, '_, '_> {
     }
 
     fn hoped(&self, &Waiting { estimate, kind, .. }: &Waiting) -> Cost {
-        let doubts = self.facts.tries.doubts || self.has_copies && Kinds::COPIES.has(kind);
-        let doubt = if doubts { estimate.doubt } else { 0.0 };
+        let doubt = if self.doubted.has(kind) { estimate.doubt } else { 0.0 };
         Cost { bytes: (estimate.bytes * (1.0 - doubt)).max(1.0), cycles: estimate.cycles }
     }
 

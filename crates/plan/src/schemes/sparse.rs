@@ -57,7 +57,9 @@ pub(super) fn propose(facts: &Facts, _: &mut Inner) -> Result<Vec<Proposal>> {
     if gaps.is_empty() || gaps.len() > LONGEST_RUN * gaps.iter().filter(|&&gap| gap > 0).count() {
         return Proposal::none();
     }
-    let is_sure = gaps.len() < count / SURE_ONE_IN && !facts.tries.doubts;
+    // Wide contexts may still find that the others come in clusters.
+    let is_thorough = facts.tries.prediction.is_some_and(|effort| effort.is_thorough);
+    let is_sure = gaps.len() < count / SURE_ONE_IN && !facts.tries.doubts && !is_thorough;
     Proposal::only(
         Sparse { background, gaps, values },
         if is_sure { Promise::Sure } else { Promise::Due },

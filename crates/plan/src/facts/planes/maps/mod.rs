@@ -80,7 +80,7 @@ impl Chooser<'_> {
         let map = *maps[1..].iter().rfind(fits).unwrap_or(&maps[0]);
         if self.role == Role::Values && ranks::halve_packing(values, &sample, map) {
             integers.copy_from_slice(values);
-            if let Some(source) = ranks::apply(self.kind(), integers, false) {
+            if let Some(source) = ranks::apply(self.kind(), integers, self.tries) {
                 return Mapped::unjudged(Plane::new(source), range(integers));
             }
         }
@@ -130,13 +130,12 @@ impl Chooser<'_> {
         if maps.len() > 1 && (!is_clear || self.tries.doubts) {
             consider(&mut best, apply(maps[0], trial), trial);
         }
-        let always = self.tries.doubts;
         if element_size > 1
             && self.role != Role::Magnitudes
-            && ranks::may_pay(values, best.span(), always)
+            && ranks::may_pay(values, best.span(), self.tries.doubts)
         {
             let mut plane = apply(UNCHANGED, trial);
-            if let Some(source) = ranks::apply(kind, trial, always) {
+            if let Some(source) = ranks::apply(kind, trial, self.tries) {
                 plane.source = source;
                 consider(&mut best, plane, trial);
             }

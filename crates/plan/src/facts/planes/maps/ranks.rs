@@ -1,5 +1,6 @@
 //! When values are replaced by their ranks among the distinct ones.
 
+use crate::effort::Tries;
 use crate::facts::seen::Seen;
 use crate::sampling::{SampleSize, scattered};
 use floatpress_codec::native::Source;
@@ -12,8 +13,10 @@ const MOST_RANKS: usize = 1 << 17;
 /// About the values that the probe looks at.
 const SAMPLE: SampleSize = SampleSize { one_in: 12, least: 96, most: 1536 };
 
-/// The times that each distinct value must be used to repay the table.
+/// The times that each distinct value must be used to repay the table. Before packing they must also
+/// repay the time, which a sample that met a common value would lose in a long search.
 const LEAST_USES: usize = 2;
+const LEAST_USES_FOR_PACKING: usize = 6;
 
 /// Before packing, one value of the sample in this many must have been seen before, in a plane of at
 /// least this many. Fewer tell too little of the number of ranks.
@@ -21,9 +24,9 @@ const FEWEST_COLLISIONS_ONE_IN: usize = 12;
 const SHORTEST_FOR_PACKING: usize = 2048;
 
 /// Replaces `integers` by their ranks, unless those are too many.
-pub(super) fn apply<E: Word>(kind: Kind, integers: &mut [E], however_many: bool) -> Option<Source> {
-    let most =
-        (integers.len() / LEAST_USES).min(if however_many { usize::MAX } else { MOST_RANKS });
+pub(super) fn apply<E: Word>(kind: Kind, integers: &mut [E], tries: &Tries) -> Option<Source> {
+    let uses = if tries.prediction.is_some() { LEAST_USES } else { LEAST_USES_FOR_PACKING };
+    let most = (integers.len() / uses).min(if tries.doubts { usize::MAX } else { MOST_RANKS });
     let (distinct, mut buffer) = (rank(kind, integers, most)?, Buffer::default());
     buffer.take(distinct.len()).copy_from_slice(&distinct);
     Some(Source::Ranks(buffer, distinct.len()))
