@@ -1,7 +1,7 @@
 """Times one call for each chunk beside the wheels of pco and Blosc2, and then through Zarr.
 
-Usage: chunks.py FOLDER, which holds .npy files in a folder for each group. Install a release build
-of the package first, and pcodec, blosc2 and zarr.
+Usage: chunks.py SET..., each a folder that holds .npy files in a folder for each group. Install a
+release build of the package first, and pcodec, blosc2 and zarr.
 """
 
 import math
@@ -25,6 +25,8 @@ from floatpress.zarr import FloatpressCodec
 
 SIZES = {"whole": math.inf, "256K": 256 << 10, "32K": 32 << 10, "4K": 4 << 10}
 TILES, TURNS = 6, 5
+# A call that takes so many seconds outlasts the machine's slow spells, and is not repeated.
+LONG_CALL = 0.25
 # A last axis of up to this length holds channels, and is not cut.
 MOST_CHANNELS = 16
 
@@ -41,7 +43,7 @@ def level(name: str) -> Codec:
 
 
 def pco_encode(tile: NDArray[Any]) -> bytes:
-    return standalone.simple_compress(tile.ravel(), ChunkConfig())
+    return standalone.simple_compress(tile.ravel(), ChunkConfig(enable_8_bit=True))
 
 
 def lz4_encode(tile: NDArray[Any]) -> bytes:
@@ -50,9 +52,12 @@ def lz4_encode(tile: NDArray[Any]) -> bytes:
     )
 
 
-PAIRS = [
-    (level("default"), Codec("pco", pco_encode, standalone.simple_decompress)),
-    (level("fast"), Codec("blosc2-lz4", lz4_encode, partial(blosc2.decompress2, nthreads=1))),
+PCO = Codec("pco", pco_encode, standalone.simple_decompress)
+BLOSC2 = Codec("blosc2-lz4", lz4_encode, partial(blosc2.decompress2, nthreads=1))
+ROWS = [
+    *((level("default"), PCO, size) for size in SIZES),
+    *((level("fast"), BLOSC2, size) for size in SIZES),
+    (level("max"), PCO, "whole"),
 ]
 
 
@@ -79,6 +84,8 @@ def best_seconds(calls: Sequence[Callable[[], object]]) -> list[float]:
     for _ in range(TURNS):
         for number, call in enumerate(calls):
             for _ in range(2):
+                if LONG_CALL < best[number] < math.inf:
+                    break
                 start = time.perf_counter()
                 call()
                 best[number] = min(best[number], time.perf_counter() - start)
@@ -92,10 +99,14 @@ def call_each(call: Callable[[Any], object], items: list[Any]) -> None:
 
 def compare(pair: Sequence[Codec], parts: list[NDArray[Any]]) -> list[float]:
     """Both ratios, and our speeds of encoding and decoding over the peer's."""
-    packed = [[codec.encode(part) for part in parts] for codec in pair]
+    packed: list[list[Any]] = [[] for _ in pair]
+
+    def pack(number: int) -> None:
+        packed[number] = [pair[number].encode(part) for part in parts]
+
+    encode = best_seconds([partial(pack, number) for number in range(len(pair))])
     for codec, own in zip(pair, packed, strict=True):
         assert [bytes(codec.decode(each)) for each in own] == [part.tobytes() for part in parts]
-    encode = best_seconds([partial(call_each, codec.encode, parts) for codec in pair])
     decoders = zip(pair, packed, strict=True)
     decode = best_seconds([partial(call_each, codec.decode, own) for codec, own in decoders])
     ratios = [sum(part.nbytes for part in parts) / sum(map(len, own)) for own in packed]
@@ -121,24 +132,36 @@ def compare_in_zarr(array: NDArray[Any]) -> list[float]:
 
 def print_row(label: str, pair: Sequence[Codec], rows: list[list[float]]) -> None:
     own, theirs, encode, decode = map(geometric_mean, zip(*rows, strict=True))
+    wins = sum(row[0] > row[1] and min(row[2:]) > 1 for row in rows)
     cells = [label, pair[0].name, f"{own:.3f}", pair[1].name, f"{theirs:.3f}"]
-    print("|", " | ".join([*cells, f"{encode:.2f}", f"{decode:.2f}"]), "|", flush=True)
+    cells += [f"{encode:.2f}", f"{decode:.2f}", f"{wins} of {len(rows)}"]
+    print("|", " | ".join(cells), "|", flush=True)
+
+
+def load(folder: Path) -> list[NDArray[Any]]:
+    """The arrays that the peers take: plain numbers, in this machine's order of bytes and axes."""
+    arrays = [np.load(path) for path in sorted(folder.glob("*/*.npy"))]
+    arrays = [array.view("i8") if array.dtype.kind in "mM" else array for array in arrays]
+    plain = (array for array in arrays if array.dtype.kind in "iuf" and array.dtype.isnative)
+    return [array for array in plain if array.flags.c_contiguous]
 
 
 def main() -> None:
-    paths = sorted(Path(sys.argv[1]).glob("*/*.npy"))
-    loaded = [(path.parent.name, np.load(path)) for path in paths]
-    # The peers take only this order of bytes and axes.
-    arrays = [entry for entry in loaded if entry[1].dtype.isnative and entry[1].flags.c_contiguous]
-    print("| chunk | level | ratio | peer | its ratio | encode / peer | decode / peer |")
-    print("| --- " * 7 + "|")
-    for pair in PAIRS:
-        for label, most_bytes in SIZES.items():
-            rows = [(group, compare(pair, tiles(array, most_bytes))) for group, array in arrays]
-            print_row(label, pair, [row for _, row in rows])
-            for group in dict(arrays) if label == "whole" else ():
-                print_row(f"whole, {group}", pair, [row for own, row in rows if own == group])
-    print_row("256K in Zarr", PAIRS[0], [compare_in_zarr(array) for _, array in arrays])
+    sets = {folder.name: load(folder) for folder in map(Path, sys.argv[1:])}
+    print("| chunk | level | ratio | peer | its ratio | encode / peer | decode / peer | wins |")
+    print("| --- " * 8 + "|")
+    for own, peer, size in ROWS:
+        pair = (own, peer)
+        rows = {
+            name: [compare(pair, tiles(array, SIZES[size])) for array in arrays]
+            for name, arrays in sets.items()
+        }
+        print_row(size, pair, [row for each in rows.values() for row in each])
+        for name in sets if size == "whole" and len(sets) > 1 else ():
+            print_row(f"whole, {name}", pair, rows[name])
+    # numcodecs' PCodec takes no 8-bit numbers.
+    wide = [array for arrays in sets.values() for array in arrays if array.itemsize > 1]
+    print_row("256K in Zarr", ROWS[0][:2], [compare_in_zarr(array) for array in wide])
 
 
 if __name__ == "__main__":
