@@ -3,7 +3,7 @@
 //! Each row remembers the offset of its last distant copy, so a tile that repeats stores it once.
 
 use super::batch::words_of;
-use super::front::Front;
+use super::front::{Front, NEW};
 use super::grid::{Grid, Offset, Place};
 use super::symbols::{Symbols, Table};
 use super::vectors::{LANES, Lanes};
@@ -12,9 +12,8 @@ use floatpress_simd::Simd;
 use std::collections::HashMap;
 use std::ops::Range;
 
-/// The kinds of block: one that is coded, and copies of the block to the left, of the one above,
-/// at the row's offset, at that of the row above, and at a stored offset.
-pub(super) const NEW: u8 = 0;
+/// The other kinds of block are copies: of the block to the left, of the one above, at the row's
+/// offset, at that of the row above, and at a stored offset.
 const LEFT: u8 = 1;
 const ABOVE: u8 = 2;
 const ROW_OFFSET: u8 = 3;

@@ -12,11 +12,6 @@ const ESCAPE: i16 = 7;
 /// The input that lets a predictor add a constant.
 pub(super) const CONSTANT: i16 = 32;
 
-/// The number of values that come before the first component in its list.
-pub(super) const fn inputs(channels: usize) -> usize {
-    1 + 11 * channels
-}
-
 /// What the components of the endpoints are predicted from.
 pub(super) struct Inputs<S: Simd, const C: usize> {
     pub list: List<S>,

@@ -1,11 +1,11 @@
 //! Fits the predictors of a surface to a sample of its blocks, by weighted least squares.
 
 use super::batch::{Around, Batch};
-use super::front::Blocks;
+use super::front::{Blocks, NEW};
 use super::grid::{Grid, Place};
 use super::vectors::{LANES, Lanes};
-use super::weights::{LONGEST, Rows, WEIGHT_BITS, Weights};
-use super::{Half, copies, endpoints, ranks};
+use super::weights::{LONGEST, RANK_INPUTS, Rows, WEIGHT_BITS, Weights, endpoint_inputs};
+use super::{Half, endpoints, ranks};
 use floatpress_simd::{Simd, dispatch, log2};
 
 /// The blocks of a sample. More change the size by under a thousandth.
@@ -23,7 +23,7 @@ pub(super) fn fit(half: Half, grid: Grid, blocks: &[[u8; 8]], kinds: &[u8]) -> W
     let is_new = |&place: &Place| {
         place.row > 0
             && (1..grid.columns - 1).contains(&place.column)
-            && kinds[grid.index(place)] == copies::NEW
+            && kinds[grid.index(place)] == NEW
     };
     let count = grid.places().filter(is_new).count();
     let step = count.div_ceil(SAMPLE_BLOCKS).max(1);
@@ -44,13 +44,8 @@ pub(super) fn fit(half: Half, grid: Grid, blocks: &[[u8; 8]], kinds: &[u8]) -> W
         }
     }
     let mut weights = Weights::zero(half.channels());
-    moments[0].solve(
-        endpoints::inputs(half.channels()),
-        sample.len(),
-        count,
-        &mut weights.endpoints,
-    );
-    moments[1].solve(ranks::INPUTS, sample.len(), count, &mut weights.ranks);
+    moments[0].solve(endpoint_inputs(half.channels()), sample.len(), count, &mut weights.endpoints);
+    moments[1].solve(RANK_INPUTS, sample.len(), count, &mut weights.ranks);
     weights
 }
 

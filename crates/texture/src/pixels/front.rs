@@ -1,8 +1,10 @@
 //! The last few diagonals, each by row, so that neighbours lie side by side in memory.
 
-use super::copies::NEW;
 use super::vectors::LANES;
 use std::ops::Range;
+
+/// The kind of a block that is coded, and not copied.
+pub(super) const NEW: u8 = 0;
 
 /// The memory for each row.
 pub(super) const ROW_BYTES: usize = 4 * (8 + 2);

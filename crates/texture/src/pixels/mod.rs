@@ -24,6 +24,7 @@ mod endpoints;
 mod fit;
 mod front;
 mod grid;
+mod half;
 mod model;
 mod ranks;
 mod rans;
@@ -31,32 +32,14 @@ mod symbols;
 mod vectors;
 mod weights;
 
+pub use half::Half;
+
 use crate::Error;
 use copies::Copies;
 use grid::Grid;
 use rans::Coder;
 use symbols::Symbols;
 use weights::Weights;
-
-/// What eight bytes of a block hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Half {
-    /// A block of BC1, where the order of the endpoints selects four colours or three.
-    Bc1,
-    /// The colours of BC2 and BC3, which are always four.
-    Colours,
-    /// One channel: BC4, the alpha of BC3, or half of BC5.
-    Levels,
-    /// One channel with signed endpoints.
-    SignedLevels,
-}
-
-impl Half {
-    fn channels(self) -> usize {
-        if matches!(self, Self::Bc1 | Self::Colours) { 3 } else { 1 }
-    }
-}
 
 /// What decoding a code takes, from which its time follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

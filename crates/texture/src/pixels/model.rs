@@ -1,8 +1,8 @@
 //! Walks the diagonals, and codes their blocks in batches.
 
 use super::batch::{Around, Batch};
-use super::copies::{Copies, NEW};
-use super::front::Front;
+use super::copies::Copies;
+use super::front::{Front, NEW};
 use super::grid::{Grid, Place};
 use super::symbols::Symbols;
 use super::vectors::{LANES, Lanes};

@@ -10,8 +10,6 @@ use super::vectors::Lanes;
 use super::weights::{List, Rows};
 use floatpress_simd::{Simd, Vector};
 
-/// The number of values that come before the first pixel in its list.
-pub(super) const INPUTS: usize = 1 + BORDER;
 /// A pixel that lies further from the middle says no more than one that lies this far.
 const FURTHEST: i16 = 255;
 /// The same for a prediction.

@@ -1,9 +1,17 @@
 //! Linear predictors: in a list of values, each from some point on follows from all before it.
 
+use super::batch::BORDER;
 use super::vectors::Lanes;
-use super::{endpoints, ranks};
 use crate::{Error, rice};
 use floatpress_simd::{Simd, Vector};
+
+/// The number of values that come before the first pixel in its list.
+pub(super) const RANK_INPUTS: usize = 1 + BORDER;
+
+/// The number of values that come before the first component in its list.
+pub(super) const fn endpoint_inputs(channels: usize) -> usize {
+    1 + 11 * channels
+}
 
 /// A weight is a multiple of two to the minus this.
 pub(super) const WEIGHT_BITS: u32 = 6;
@@ -31,8 +39,8 @@ impl Weights {
 
     /// The weights that are stored, in their order.
     fn stored(&mut self) -> impl Iterator<Item = &mut i16> {
-        let endpoints = self.endpoints.iter_mut().zip(endpoints::inputs(self.channels)..);
-        let rows = endpoints.chain(self.ranks.iter_mut().zip(ranks::INPUTS..));
+        let endpoints = self.endpoints.iter_mut().zip(endpoint_inputs(self.channels)..);
+        let rows = endpoints.chain(self.ranks.iter_mut().zip(RANK_INPUTS..));
         rows.flat_map(|(row, len)| &mut row[..len])
     }
 

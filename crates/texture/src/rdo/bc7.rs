@@ -1,8 +1,16 @@
 //! Mixes BC7 blocks.
 
 use super::fit::{self, Shares, Target};
-use super::part::{ALPHA, Part, Pixels};
+use super::pixels::{ALPHA, Pixels, channels_of};
 use crate::bc7::modes::{self, MODES, mode_of};
+
+pub(super) fn decode(bits: u128) -> Pixels {
+    let mut rgba = [0; 64];
+    if !is_reserved(bits) {
+        bcdec_rs::bc7(&bits.to_le_bytes(), &mut rgba, 16);
+    }
+    channels_of(rgba)
+}
 
 /// The mode with one pair of endpoints for all four channels, and the finest indices.
 const SIMPLE_MODE: usize = 6;
@@ -76,7 +84,7 @@ pub(super) fn refit(donor: u128, target: &Target) -> u128 {
         }
         probe &= !(3 << (number + 1));
     }
-    let probed = Part::Bc7.decode(probe);
+    let probed = decode(probe);
 
     // Alpha reaches its limits only with the right low bits.
     if layout.bits(ALPHA) > 0 && [[0; 16], [255; 16]].contains(&target.pixels[ALPHA]) {
@@ -115,6 +123,6 @@ pub(super) fn reselect(donor: u128, target: &Pixels) -> Option<u128> {
         let first = donor & ((1 << 65) - 1) | u128::from(indices[0].min(7)) << 65;
         (1..16).fold(first, |bits, at| bits | u128::from(indices[at]) << (64 + 4 * at))
     };
-    let palette = Part::Bc7.decode(with(std::array::from_fn(|at| at as u8)));
+    let palette = decode(with(std::array::from_fn(|at| at as u8)));
     Some(with(fit::nearest(target, &palette, 16)))
 }

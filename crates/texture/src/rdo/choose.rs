@@ -1,7 +1,8 @@
 //! Chooses the parts of a surface in turn.
 
 use super::distortion::{Judge, Trace, errors, smoothness};
-use super::part::{Part, Pixels};
+use super::part::Part;
+use super::pixels::Pixels;
 use super::rate::{History, Parse};
 use super::window::{Prices, Shape, Window};
 use super::{Metric, Report};

@@ -7,7 +7,8 @@
 
 use super::Metric;
 use super::fit::{Target, dot};
-use super::part::{ALPHA, Part, Pixels};
+use super::part::Part;
+use super::pixels::{ALPHA, Pixels};
 
 /// The variance of brightness at which a part is half smooth.
 const HALF_SMOOTH_VARIANCE: f32 = 20.0;

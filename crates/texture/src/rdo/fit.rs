@@ -1,6 +1,6 @@
 //! Endpoints for given indices, and indices for given endpoints.
 
-use super::part::Pixels;
+use super::pixels::Pixels;
 
 /// What endpoints are fitted to.
 #[derive(Clone, Copy)]

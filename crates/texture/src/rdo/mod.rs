@@ -9,8 +9,12 @@ mod choose;
 mod distortion;
 mod fit;
 mod part;
+mod pixels;
 mod rate;
+mod report;
 mod window;
+
+pub use report::{Metric, Report};
 
 use crate::{Error, Format};
 use choose::Chooser;
@@ -18,35 +22,6 @@ use part::Part;
 
 /// Here a bit outweighs any distortion, and costs still fit an `f32`.
 const LARGEST_LAMBDA: f64 = 1e9;
-
-/// The distortion D of a block.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Metric {
-    /// The sum of squared errors over its 8-bit values.
-    #[default]
-    Squared,
-    /// Squared errors, weighted by how much they show: most in the mean of a smooth block.
-    Perceptual,
-    /// The sum of absolute errors.
-    Absolute,
-}
-
-/// What [`Optimizer::optimize`] did.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Report {
-    /// The number of 8-bit values: 16 for each block and [channel](Format::channels).
-    pub values: u64,
-    /// The unweighted sum of their squared errors.
-    pub squared_error: u64,
-    /// The sum of their absolute errors.
-    pub absolute_error: u64,
-    /// The largest error of any value.
-    pub max_error: u8,
-    /// The estimated rate R of each block.
-    pub block_bits: Vec<u8>,
-}
 
 /// Rewrites blocks at one λ.
 #[derive(Clone, Copy, Debug)]

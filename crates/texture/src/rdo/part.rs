@@ -1,11 +1,8 @@
 //! The parts of a block that can change by themselves, and the ways to mix two of a kind.
 
+use super::pixels::{ALPHA, Pixels, channels_of};
 use super::{bc7, fit};
 use crate::Format;
-
-/// Red, green, blue and alpha of sixteen pixels. A single channel is the first, and the rest are 0.
-pub(super) type Pixels = [[u8; 16]; 4];
-pub(super) const ALPHA: usize = 3;
 
 /// Eight bytes of a block, or all sixteen of BC7. Its bits are held lowest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,9 +61,9 @@ impl Part {
             }
             Self::Bc1 => bcdec_rs::bc1(&bits.to_le_bytes(), &mut rgba, 16),
             Self::Colours => bcdec_rs::bc2(&(bits << 64).to_le_bytes(), &mut rgba, 16),
-            _ => bcdec_rs::bc7(&bits.to_le_bytes(), &mut rgba, 16),
+            _ => return bc7::decode(bits),
         }
-        std::array::from_fn(|channel| std::array::from_fn(|at| rgba[4 * at + channel]))
+        channels_of(rgba)
     }
 
     /// Whether `new` keeps what a renderer may test for equality: all of BC1's alpha, and any other

@@ -5,7 +5,7 @@
 //! enough, in a few vector operations for eight parts.
 
 use super::fit::dot;
-use super::part::Pixels;
+use super::pixels::Pixels;
 use floatpress_simd::{Simd, Vector, dispatch};
 
 /// The groups of parts that are searched. Four times as many save under 1 % more, and lie beyond the
