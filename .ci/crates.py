@@ -1,7 +1,8 @@
 """The checks of `.ci/packaging` that look at each crate.
 
 crates.py archives WORKSPACE FOLDER    the packaged crates in FOLDER are complete
-crates.py stages WORKSPACE FOLDER      each stage works alone, in a new project in FOLDER
+crates.py stages WORKSPACE FOLDER [CRATE]...
+                                       each crate below the facade works in a new project in FOLDER
 """
 
 import json
@@ -13,7 +14,11 @@ from pathlib import Path
 from typing import Any
 
 NO_C_COMPILER = {"map", "filter", "predict", "entropy", "wavelet", "estimate"}
-FACADE_LAYER = 6
+LIGHT = {"simd", "filter", "predict", "entropy", "wavelet", "estimate"}
+# All that a light crate may need from outside, directly or not.
+LIGHT_NEEDS = {"bytemuck", "wide"}
+# These are not for use alone, so their examples may name what they depend on.
+INTERNAL = {"codec", "plan", "loss"}
 
 
 def cargo(folder: Path, *arguments: str) -> str:
@@ -39,7 +44,7 @@ def archives(workspace: Path, folder: Path) -> list[str]:
     return faults
 
 
-def stages(workspace: Path, folder: Path) -> list[str]:
+def stages(workspace: Path, folder: Path, *named: str) -> list[str]:
     table = re.findall(
         r"^\| (\d) \| `(\w+)`", (workspace / "docs/architecture.md").read_text(), re.M
     )
@@ -49,22 +54,30 @@ def stages(workspace: Path, folder: Path) -> list[str]:
         name, crate = package["name"], Path(package["manifest_path"]).parent
         if name not in layers:
             faults.append(f"{name} has no layer in docs/architecture.md")
-        elif layers[name] < FACADE_LAYER:
-            needs = run_readme(name, crate, folder / crate.name) - {name}
+        elif layers[name] < layers["floatpress"] and (not named or crate.name in named):
+            needs = run_readme(package, folder / crate.name) - {name}
             higher = [other for other in needs if layers.get(other, -1) >= layers[name]]
             faults += [f"{name} needs {other}, which is not in a lower layer" for other in higher]
             if crate.name in NO_C_COMPILER and needs & {"cc", "cmake"}:
                 faults.append(f"{name} needs a C compiler")
+            if crate.name in LIGHT:
+                faults += [f"{name} needs {it}" for it in needs - LIGHT_NEEDS - layers.keys()]
             print(f"{name} needs: {' '.join(sorted(needs))}", flush=True)
     return faults
 
 
-def run_readme(name: str, crate: Path, project: Path) -> set[str]:
-    """Runs the crate's examples in a project that depends on it alone; returns what that built."""
+def run_readme(package: dict[str, Any], project: Path) -> set[str]:
+    """Runs the crate's examples in a project that depends on it; returns what that built."""
+    name, crate = package["name"], Path(package["manifest_path"]).parent
+    lines = [f"{name}.path = {json.dumps(str(crate))}"]
+    for it in package["dependencies"] if crate.name in INTERNAL else ():
+        if it["kind"] is None:
+            key, value = ("path", it["path"]) if "path" in it else ("version", it["req"])
+            lines += [f"{it['name']} = {{ {key} = {json.dumps(value)}, default-features = false }}"]
     (project / "src").mkdir(parents=True)
     (project / "Cargo.toml").write_text(
-        f'[package]\nname = "user"\nedition = "2024"\n\n[profile.dev]\ndebug = false\n\n'
-        f"[dependencies]\n{name} = {{ path = {json.dumps(str(crate))} }}\n"
+        '[package]\nname = "user"\nedition = "2024"\n\n[profile.dev]\ndebug = false\n\n'
+        "[dependencies]\n" + "\n".join(lines)
     )
     (project / "src/lib.rs").write_text(
         f"#![doc = include_str!({json.dumps(str(crate / 'README.md'))})]\n"
@@ -77,4 +90,5 @@ def run_readme(name: str, crate: Path, project: Path) -> set[str]:
 
 if __name__ == "__main__":
     check = {"archives": archives, "stages": stages}[sys.argv[1]]
-    sys.exit("\n".join(check(*(Path(path).resolve() for path in sys.argv[2:]))) or 0)
+    folders = (Path(path).resolve() for path in sys.argv[2:4])
+    sys.exit("\n".join(check(*folders, *sys.argv[4:])) or 0)
