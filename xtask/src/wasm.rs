@@ -59,9 +59,7 @@ fn build_module() -> Result<PathBuf> {
     cargo.args(["--locked", "--package", "floatpress-wasm", "--profile", "wasm"]);
     cargo.current_dir(root()).arg("--target-dir").arg(std::path::absolute(&folder)?);
     cargo.env_remove("CARGO_ENCODED_RUSTFLAGS").env("RUSTFLAGS", RUSTFLAGS);
-    let headers = root().join("crates/wasm/include").display().to_string();
-    cargo.env("CC_SHELL_ESCAPED_FLAGS", "1");
-    cargo.env("CFLAGS_wasm32_unknown_unknown", format!("-msimd128 -idirafter '{headers}'"));
+    cargo.env("CFLAGS_wasm32_unknown_unknown", "-msimd128");
     if env::var_os("CC_wasm32_unknown_unknown").is_none() {
         cargo.env("CC_wasm32_unknown_unknown", find_clang()?);
     }
