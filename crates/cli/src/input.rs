@@ -6,7 +6,7 @@ use floatpress::container::Index;
 use floatpress_report::printable;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::cell::Cell;
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 #[cfg(not(windows))]
 use std::os::fd::AsFd as AsSystem;
@@ -61,22 +61,23 @@ impl Input {
         if file.is_terminal() {
             return Err(misuse(path, "not reading binary data from a terminal"));
         }
-        let metadata = file.metadata().about(path)?;
-        if metadata.is_dir() {
+        // On Windows a pipe may have no metadata. Whatever has none is read as a stream.
+        let metadata = file.metadata().ok();
+        if metadata.as_ref().is_some_and(Metadata::is_dir) {
             return Err(io::Error::other("it is a folder; name the files in it, or use -r"))
                 .about(path);
         }
         // Some system files have content and no length, and standard input may be partly read.
-        let seeks = metadata.is_file()
-            && metadata.len() > 0
-            && file.stream_position().is_ok_and(|position| position == 0);
+        let metadata = metadata.filter(Metadata::is_file);
+        let length = metadata.as_ref().map(Metadata::len).filter(|&len| len > 0);
+        let is_at_start = length.is_some() && file.stream_position().is_ok_and(|at| at == 0);
         Ok(Self {
             path: path.into(),
-            length: seeks.then_some(metadata.len()),
+            length: length.filter(|_| is_at_start),
             is_cut: false,
             is_hdf5: Cell::new(false),
-            access: metadata.is_file().then(|| Access::of(&file)).transpose().about(path)?,
-            modified: metadata.modified().ok().filter(|_| metadata.is_file()),
+            access: metadata.is_some().then(|| Access::of(&file)).transpose().about(path)?,
+            modified: metadata.and_then(|metadata| metadata.modified().ok()),
             file,
             content: None,
             progress: ProgressBar::hidden(),
