@@ -101,14 +101,23 @@ fn bc1() {
 
 #[test]
 fn every_form_of_every_field_is_read_or_refused() {
-    for form in 0..6 {
+    for form in 0..8 {
         // BC3's levels, their indices, colours and their indices, with planes that hold zeros.
-        for (field, forms) in [&[0, 3][..], &[0], &[0, 1, 2, 3, 4], &[0, 3]].into_iter().enumerate()
+        for (field, forms) in
+            [&[0, 3][..], &[0, 1], &[0, 1, 2, 3, 4, 5], &[0, 3, 4, 5, 6]].into_iter().enumerate()
         {
             let mut payload = vec![7, 3];
             for (at, bytes) in [2, 6, 4, 4].into_iter().enumerate() {
                 payload.push(if at == field { form } else { 0 });
-                let planes = if at == field && form >= 3 { bytes } else { 1 };
+                let planes = match (at == field).then_some((field, form)) {
+                    // Fine bits follow a field of indices, here in form 0.
+                    Some((1, 1)) => {
+                        payload.extend([0, 3, 0]);
+                        1
+                    }
+                    None | Some((_, ..3) | (3, 5)) => 1,
+                    Some(_) => bytes,
+                };
                 payload.extend([3, 0].repeat(planes));
             }
             let expected = forms.contains(&form).then(|| vec![0; 32]);
