@@ -5,6 +5,7 @@ use crate::kinds::Kinds;
 use crate::settings::Settings;
 use floatpress_codec::{Chunk, Encode, MAX_NESTING, Result, Role, view};
 use std::any::Any;
+use std::panic::AssertUnwindSafe;
 
 /// An array that is to be coded, and what it may use.
 #[derive(Clone, Copy)]
@@ -17,9 +18,9 @@ pub(crate) struct Task<'a> {
 /// The search, as a function so that schemes need not know it.
 pub(crate) type Search = fn(Task, &mut Inner, &mut Vec<u8>) -> Result<Cost>;
 
-/// Scratch space of any type, kept between chunks.
+/// Scratch space of any type, kept between chunks. A panic loses what was lent, and spoils no other.
 #[derive(Default)]
-pub(crate) struct Spares(Vec<Box<dyn Any + Send + Sync>>);
+pub(crate) struct Spares(AssertUnwindSafe<Vec<Box<dyn Any + Send + Sync>>>);
 
 impl Spares {
     pub fn take<T: Any + Default + Send + Sync>(&mut self) -> Box<T> {

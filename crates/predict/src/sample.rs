@@ -5,7 +5,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 use floatpress_simd::lanes::Tap;
-use floatpress_simd::{Word, dispatch, entropy_bits};
+use floatpress_simd::{Buffer, Word, dispatch, entropy_bits};
 
 /// Repeatable places in a plane, at which predictors are tried and fitted.
 #[derive(Clone, Debug)]
@@ -16,8 +16,8 @@ pub struct Sample<'a, W> {
     /// The first places of whole runs, and then what holes left of the others.
     runs: Vec<usize>,
     singles: Vec<usize>,
-    /// The value at each place.
-    own: Vec<W>,
+    /// The value at each place. Holding no `W`, a sample is `Send` and `Unpin` as a reference is.
+    own: Buffer,
 }
 
 /// Places come in runs of this length, which share cache lines.
@@ -51,8 +51,10 @@ impl<'a, W: Word> Sample<'a, W> {
                 }
             }
         }
-        let sample = Self { grid, planes, runs, singles, own: Vec::new() };
-        Self { own: sample.column(Tap::at(0, 0)), ..sample }
+        let mut sample = Self { grid, planes, runs, singles, own: Buffer::default() };
+        let own = sample.column(Tap::at(0, 0));
+        sample.own.take(own.len()).copy_from_slice(&own);
+        sample
     }
 
     /// The number of places.
@@ -90,7 +92,7 @@ impl<'a, W: Word> Sample<'a, W> {
 
     /// What `predictor` leaves of each place.
     fn residuals(&self, predictor: &Predictor) -> Vec<W> {
-        let mut misses = self.own.clone();
+        let mut misses = self.own.get::<W>(self.len()).to_vec();
         match predictor {
             &Predictor::None(base) => {
                 misses.iter_mut().for_each(|value| *value = value.minus(W::from_u64(base)));
