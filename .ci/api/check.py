@@ -3,7 +3,8 @@
     python3 .ci/api/check.py
 
 It compares rustdoc's JSON for every published library, with the default features, with none and
-with all. cargo-semver-checks does not serve here: it takes a type that moved to another crate for
+with all. A crate that the release marked as internal promised only what others re-export of it.
+cargo-semver-checks does not serve here: it takes a type that moved to another crate for
 one that is gone, and the facade's types are defined in the crates below it.
 """
 
@@ -100,7 +101,8 @@ def compare(old: Workspace, new: Workspace) -> list[str]:
             runs.append(({name}, ["--no-default-features"]))
     for names, flags in (run for run in runs if run[0]):
         documents = old.document(names, flags), new.document(names, flags)
-        for fault in breaks(*documents, set(map(crate_name, names))):
+        promising = (name for name in names if "internal" not in old.libraries[name]["keywords"])
+        for fault in breaks(*documents, set(map(crate_name, promising))):
             faults.setdefault(fault, "".join(f" (with {flag})" for flag in flags))
     return [fault + features for fault, features in faults.items()]
 

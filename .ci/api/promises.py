@@ -19,12 +19,13 @@ UNSTABLE_TRAITS = {"Freeze", "StructuralPartialEq", "TrivialClone", "UnsafeUnpin
 
 def breaks(old: Crates, new: Crates, checked: set[str]) -> list[str]:
     """The promises of the `checked` crates of `old` that `new` does not keep."""
-    old_names = {key: min(paths, key=_shortest) for key, paths in old.paths.items()}
+    old_paths, new_paths = _own_paths(old), _own_paths(new)
+    old_names = {key: min(paths, key=_shortest) for key, paths in old_paths.items()}
     # A type goes by its old name wherever it is now defined, so that moving it is no break.
-    by_path = {path: old_names[key] for key, paths in old.paths.items() for path in paths}
+    by_path = {path: old_names[key] for key, paths in old_paths.items() for path in paths}
     new_names = {
         key: min([by_path[path] for path in paths if path in by_path] or paths, key=_shortest)
-        for key, paths in new.paths.items()
+        for key, paths in new_paths.items()
     }
     promised = dict(_promises(old, old_names, checked))
     kept = dict(_promises(new, new_names, set(new.crates)))
@@ -174,3 +175,8 @@ def _impl(scope: Scope, impl: Json) -> Promises:
     if PRIVATE not in subject:
         for item in items:
             yield from _item(scope, f"{subject}::{item['name']}", item, frozenset(demands))
+
+
+def _own_paths(crates: Crates) -> dict[Key, list[str]]:
+    """A type from outside keeps the name that it has there, whoever re-exports it."""
+    return {key: paths for key, paths in crates.paths.items() if key in crates.definitions}

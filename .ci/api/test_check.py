@@ -39,6 +39,10 @@ BREAKS = {
 }
 HARMLESS = {
     "added": ("", "pub fn f() {}"),
+    "foreign_type_exported": (
+        "pub fn f(_: std::time::Duration) {}",
+        "pub use std::time::Duration; pub fn f(_: Duration) {}",
+    ),
     "renamed": ("pub fn f<'a, T>(a: &'a T) {}", "pub fn f<'b, U>(b: &'b U) {}"),
     "relaxed": ("pub fn f<T: Send + Sync>(_: T) {}", "pub fn f<T>(_: T) where T: Send {}"),
     "open_enum": ("#[non_exhaustive] pub enum E { A }", "#[non_exhaustive] pub enum E { A, B }"),
