@@ -198,6 +198,8 @@ def test_strings_with_a_fill_value_may_be_partly_written():
 
 
 def test_any_type_comes_through_any_chunks_and_filters(field):
+    # If netCDF4 was imported first, h5py has found that package's Blosc, which it cannot use.
+    hdf5plugin.register("blosc")
     others = ["?", "<c8", "S5", "V7", np.longdouble, "u1, >f8, S3"]
     arrays = {f"type {each}": noise(each, (23, 70)) for each in NUMBERS + others}
     long = np.resize(field, (9, 250, 310))
